@@ -1,0 +1,1 @@
+//! The hardware, each core beside its integer model.

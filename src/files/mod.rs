@@ -1,0 +1,1 @@
+//! Recordings, NumPy arrays, and output that appears whole or not at all.

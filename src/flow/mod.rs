@@ -1,0 +1,1 @@
+//! The FPGA flow: yosys and nextpnr.

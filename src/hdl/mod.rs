@@ -1,0 +1,1 @@
+//! The pieces that cores are written in.

@@ -1,0 +1,3 @@
+//! Floating-point software that feeds the cores and judges them.
+
+pub mod reference;

@@ -1,0 +1,5 @@
+//! Floating-point estimators, which say how good the cores are.
+
+mod ls;
+
+pub use ls::Ls;

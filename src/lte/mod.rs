@@ -1,0 +1,6 @@
+//! The LTE downlink, as 3GPP TS 36.211 and 36.212 define it.
+
+mod numerology;
+pub mod pilots;
+
+pub use numerology::{Cell, CyclicPrefix, MAX_PRB, MIN_PRB, SUBCARRIER_SPACING_HZ};

@@ -1,0 +1,61 @@
+//! Cell-specific reference signals (36.211, 6.10.1) and the Gold sequence behind them (7.2).
+
+use std::f32::consts::FRAC_1_SQRT_2;
+
+use num_complex::Complex32;
+
+use super::{Cell, CyclicPrefix};
+
+/// Steps that both shift registers take before the Gold sequence starts.
+pub(crate) const GOLD_RUN_IN: usize = 1600;
+/// Pilots are numbered as if every cell were this many resource blocks wide.
+pub(crate) const NUMBERING_PRB: usize = 110;
+
+/// One step of the Gold sequence's first shift register.
+pub(crate) const fn step_x1(x: u32) -> u32 {
+    x >> 1 | ((x ^ x >> 3) & 1) << 30
+}
+
+const fn step_x2(x: u32) -> u32 {
+    x >> 1 | ((x ^ x >> 1 ^ x >> 2 ^ x >> 3) & 1) << 30
+}
+
+/// The length-31 Gold sequence that starts from `c_init`.
+pub fn gold(c_init: u32) -> impl Iterator<Item = bool> {
+    std::iter::successors(Some((1, c_init)), |&(x1, x2)| Some((step_x1(x1), step_x2(x2))))
+        .skip(GOLD_RUN_IN)
+        .map(|(x1, x2)| (x1 ^ x2) & 1 == 1)
+}
+
+/// The symbols of a subframe in which `port` sends pilots.
+pub const fn symbols(cp: CyclicPrefix, port: usize) -> &'static [usize] {
+    match (cp, port < 2) {
+        (CyclicPrefix::Normal, true) => &[0, 4, 7, 11],
+        (CyclicPrefix::Normal, false) => &[1, 8],
+        (CyclicPrefix::Extended, true) => &[0, 3, 6, 9],
+        (CyclicPrefix::Extended, false) => &[1, 7],
+    }
+}
+
+/// The lowest subcarrier of `port`'s pilots in its `index`-th pilot symbol. The rest follow six apart.
+pub const fn first_subcarrier(cell_id: usize, port: usize, index: usize) -> usize {
+    (cell_id + 3 * (port + index)) % 6
+}
+
+/// Whether each pilot of `symbol` has a negative real and imaginary part. Ports share them.
+pub fn signs(cell: &Cell, subframe: usize, symbol: usize) -> Vec<(bool, bool)> {
+    let per_slot = cell.cp.symbols_per_slot();
+    let (slot, in_slot) = (2 * subframe + symbol / per_slot, symbol % per_slot);
+    let c_init = 1024 * (7 * (slot + 1) + in_slot + 1) * (2 * cell.id + 1)
+        + 2 * cell.id
+        + usize::from(cell.cp == CyclicPrefix::Normal);
+    let mut bits = gold(c_init as u32).skip(2 * (NUMBERING_PRB - cell.prb));
+    (0..2 * cell.prb).map_while(|_| bits.next().zip(bits.next())).collect()
+}
+
+/// The pilots of `symbol`, of unit power, lowest subcarrier first.
+pub fn values(cell: &Cell, subframe: usize, symbol: usize) -> Vec<Complex32> {
+    let level = |negative| if negative { -FRAC_1_SQRT_2 } else { FRAC_1_SQRT_2 };
+    let signs = signs(cell, subframe, symbol);
+    signs.into_iter().map(|(re, im)| Complex32::new(level(re), level(im))).collect()
+}

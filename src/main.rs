@@ -1,0 +1,5 @@
+//! The `chest` program.
+
+fn main() -> std::process::ExitCode {
+    chest::cli::main()
+}
