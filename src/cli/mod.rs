@@ -24,6 +24,7 @@ fn run(command: Command) -> Result<()> {
 
 /// Runs the command that the program's arguments name.
 pub fn main() -> ExitCode {
+    crate::files::clean_up_on_interrupt();
     match run(Cli::parse().command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {

@@ -1,5 +1,6 @@
 //! The LTE downlink, as 3GPP TS 36.211 and 36.212 define it.
 
+pub mod crc;
 mod numerology;
 pub mod pilots;
 

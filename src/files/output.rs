@@ -1,0 +1,188 @@
+//! Output that appears whole or not at all.
+//!
+//! Bytes go to a hidden file beside the target, which takes the target's name once it is complete.
+//! An error, a drop or Ctrl-C removes the hidden file, and whatever had the name before stays.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::{Error, Result};
+
+/// The hidden files that exist now.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Makes Ctrl-C and SIGTERM remove unfinished output before the program ends.
+pub(crate) fn clean_up_on_interrupt() {
+    // This fails only if there is a handler already, and then that one decides what happens.
+    let _ = ctrlc::set_handler(|| {
+        let hidden = unfinished();
+        for path in hidden.iter() {
+            let _ = fs::remove_file(path);
+        }
+        std::process::exit(130);
+    });
+}
+
+/// A file being written. It appears under its name on [`commit`](Self::commit), and never otherwise.
+pub struct Output {
+    writer: BufWriter<File>,
+    /// The name as the user gave it.
+    path: PathBuf,
+    /// The hidden file and the name that it will take. A device or a pipe is written directly.
+    rename: Option<(PathBuf, PathBuf)>,
+}
+
+impl Output {
+    /// Starts the file `path`, whose folder must exist.
+    pub fn create(path: &Path) -> Result<Self> {
+        let (file, rename) = match fs::metadata(path) {
+            Ok(found) if found.is_dir() => {
+                let path = path.display();
+                return Err(Error::failed(format!("{path} is a folder: name a file to write")));
+            }
+            Ok(found) if !found.is_file() => {
+                (File::create(path).map_err(Error::io("write", path))?, None)
+            }
+            _ => {
+                let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+                let (file, hidden) = hidden_beside(&target)?;
+                (file, Some((hidden, target)))
+            }
+        };
+        Ok(Self { writer: BufWriter::with_capacity(1 << 16, file), path: path.into(), rename })
+    }
+
+    /// The name that the file will have.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Appends `bytes`, with an error that names the file.
+    pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        self.writer.write_all(bytes).map_err(Error::io("write", &self.path))
+    }
+
+    /// Gives the finished file its name.
+    pub fn commit(self) -> Result<()> {
+        Self::commit_together(vec![self])
+    }
+
+    /// Commits files that belong together: neither a full disk nor Ctrl-C parts them.
+    pub fn commit_together(mut outputs: Vec<Self>) -> Result<()> {
+        for output in &mut outputs {
+            output.writer.flush().map_err(Error::io("write", &output.path))?;
+        }
+        let _interrupts_wait = unfinished();
+        outputs.iter().try_for_each(|output| match &output.rename {
+            Some((hidden, target)) => {
+                fs::rename(hidden, target).map_err(Error::io("write", &output.path))
+            }
+            None => Ok(()),
+        })
+    }
+}
+
+fn hidden_beside(target: &Path) -> Result<(File, PathBuf)> {
+    let folder = target.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    if !folder.is_dir() {
+        let (target, folder) = (target.display(), folder.display());
+        return Err(Error::failed(format!("cannot write {target}: there is no folder {folder}")));
+    }
+    let mut registry = unfinished();
+    let (file, hidden) = tempfile::Builder::new()
+        .prefix(".chest-")
+        .suffix(".part")
+        .make_in(folder, |name| File::create_new(name))
+        .and_then(|made| made.keep().map_err(|refusal| refusal.error))
+        .map_err(Error::io("write", target))?;
+    registry.push(hidden.clone());
+    Ok((file, hidden))
+}
+
+impl Drop for Output {
+    fn drop(&mut self) {
+        if let Some((hidden, _)) = &self.rename {
+            // After a commit there is nothing left to remove.
+            let _ = fs::remove_file(hidden);
+            unfinished().retain(|path| path != hidden);
+        }
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}
+
+impl Seek for Output {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.writer.seek(to)
+    }
+}
+
+/// Writes a whole file.
+pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    let mut output = Output::create(path)?;
+    output.append(bytes.as_ref())?;
+    output.commit()
+}
+
+/// Refuses an `output` that is one of `inputs`, under any spelling or link.
+pub fn spare_inputs(output: &Path, inputs: &[impl AsRef<Path>]) -> Result<()> {
+    let Ok(target) = fs::canonicalize(output) else { return Ok(()) };
+    if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)) {
+        let output = output.display();
+        return Err(Error::usage(format!("{output} is an input: choose another output name")));
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn names(folder: &Path) -> Vec<String> {
+        let entries = fs::read_dir(folder).unwrap();
+        entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
+    }
+
+    #[test]
+    fn an_abandoned_output_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a b.txt");
+        write(&path, "old").unwrap();
+        let mut output = Output::create(&path).unwrap();
+        output.append(&[0; 100_000]).unwrap();
+        assert_eq!(fs::read(&path).unwrap(), b"old");
+        drop(output);
+        assert_eq!(names(folder.path()), ["a b.txt"]);
+        assert_eq!(fs::read(&path).unwrap(), b"old");
+    }
+
+    #[test]
+    fn an_input_is_spared_under_another_spelling() {
+        let folder = tempfile::tempdir().unwrap();
+        let input = folder.path().join("in");
+        write(&input, "data").unwrap();
+        assert!(spare_inputs(&folder.path().join(".").join("in"), &[&input]).is_err());
+        assert!(spare_inputs(&folder.path().join("out"), &[&input]).is_ok());
+    }
+
+    #[test]
+    fn a_missing_folder_is_named() {
+        let folder = tempfile::tempdir().unwrap();
+        let error = write(&folder.path().join("absent/out"), "").unwrap_err();
+        assert!(error.to_string().contains("there is no folder"), "{error}");
+    }
+}
