@@ -1,1 +1,86 @@
-//! The pieces that cores are written in.
+//! The pieces that cores are written in, their cycle simulation and their Verilog export.
+//!
+//! A block is a rust-hdl struct: `#[derive(LogicBlock)]`, with its behaviour in a `#[hdl_gen]`
+//! function. Its signals are the ones here, whose widths are chosen at run time and whose
+//! arithmetic is that of `i64` in simulation and in Verilog alike. `docs/hdl.md` is the guide.
+//!
+//! ```
+//! use chest::hdl::prelude::*;
+//!
+//! /// A running sum that saturates.
+//! #[derive(LogicBlock)]
+//! struct Integrator {
+//!     sample: Input<Cx>,
+//!     sum: Output<Cx>,
+//!     total: Reg<Cx>,
+//! }
+//! pins!(Integrator: sample, sum);
+//!
+//! impl Logic for Integrator {
+//!     #[hdl_gen]
+//!     fn update(&mut self) {
+//!         self.total.next = self.total.val() + self.sample.val();
+//!         self.sum.next = self.total.val();
+//!     }
+//! }
+//!
+//! let block = Integrator {
+//!     sample: Input::new(signed(8)),
+//!     sum: Output::new(signed(9)),
+//!     total: Reg::zeroed(signed(9).saturating()),
+//! };
+//! assert!(chest::hdl::export(&block, "integrator")?.verilog.contains("module integrator"));
+//!
+//! let mut simulator = chest::hdl::Simulator::new(block);
+//! let sums: Vec<_> = (0..4).map(|_| simulator.cycle(false, &[100, -1]).to_vec()).collect();
+//! assert_eq!(sums, [[0, 0], [100, -1], [200, -2], [255, -3]]);
+//! # Ok::<(), chest::Error>(())
+//! ```
+
+mod buffer;
+mod clock;
+mod complex;
+mod declaration;
+mod export;
+mod format;
+mod kernel;
+mod lanes;
+mod memory;
+mod multiplier;
+mod register;
+mod simulator;
+mod stream;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod value;
+mod wire;
+
+pub(crate) use export::hexadecimal;
+pub use export::{Export, Field, Port, export};
+pub use simulator::{Pins, Simulator, Top};
+
+/// What the macros of this module expand to.
+#[doc(hidden)]
+pub mod expansion {
+    pub use super::tree::Tree;
+    pub use pastey::paste;
+}
+
+/// Everything that a block's source needs.
+pub mod prelude {
+    pub use rust_hdl::prelude::{Logic, LogicBlock, ast, block, hdl_gen, logic, probe};
+
+    pub use super::buffer::{Fifo, Skid};
+    pub use super::complex::Cx;
+    pub use super::format::{Format, index_of, signed, unsigned, up_to};
+    pub use super::kernel::{Folded, Integer, ToBits, bits};
+    pub use super::lanes::Lanes;
+    pub use super::memory::{Ram, Rom};
+    pub use super::multiplier::Multiplier;
+    pub use super::register::{Delay, Reg};
+    pub use super::stream::{Sink, Source, Stream};
+    pub use super::value::Value;
+    pub use super::wire::{Const, Input, Output, Wire};
+    pub use crate::{bundle, pins, states};
+}

@@ -1,0 +1,53 @@
+//! Verilog-2005 from rust-hdl's syntax tree, computing exactly what the simulation computes.
+//!
+//! rust-hdl's own generator copies expressions into Verilog, whose rules for width and sign differ
+//! from Rust's. This one works out the range of every subexpression and sizes it explicitly.
+//!
+//! ```text
+//! blocks ─scan─► scopes ─lower─► nets and expressions ─module─► text
+//! ```
+
+mod expression;
+mod graph;
+mod lower;
+mod module;
+mod names;
+mod netlist;
+mod operators;
+mod path;
+mod ports;
+mod scan;
+
+use rust_hdl::prelude::Block;
+
+pub(crate) use module::hexadecimal;
+pub use ports::{Field, Port};
+
+use crate::{Error, Result};
+
+/// A design in Verilog.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Export {
+    /// The top module's name.
+    pub top: String,
+    /// Every module, the top one last. The others' names begin with the top's.
+    pub verilog: String,
+    /// The top module's ports, apart from `clk` and `rst`.
+    pub ports: Vec<Port>,
+}
+
+/// Turns `block` into a module named `top`, with a clock `clk` and a synchronous reset `rst`.
+///
+/// A stream whose name ends in `_axis` becomes AXI4-Stream: each field of its bundle is packed
+/// into one port, so that `data` becomes `tdata`, with every number in it padded to whole bytes.
+pub fn export(block: &dyn Block, top: &str) -> Result<Export> {
+    let failed = |cause| Error::failed(format!("cannot export {top}: {cause}"));
+    let scope = scan::scan(block).map_err(failed)?;
+    let ports = ports::of(&scope);
+    let verilog = module::write_design(&scope, top, &ports).map_err(failed)?;
+    Ok(Export { top: top.into(), verilog, ports })
+}
+
+/// A result inside the export, whose error says what is wrong with the block.
+type Outcome<T> = std::result::Result<T, String>;

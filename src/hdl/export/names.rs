@@ -1,0 +1,34 @@
+//! Names that Verilog and SystemVerilog accept.
+
+use std::collections::HashSet;
+
+/// The keywords of either language that a signal might be named after.
+const RESERVED: &str = "alias always and assert assign assume automatic before begin bind bins bit \
+    break buf byte case cell checker class config const constraint context continue cover cross \
+    default design disable dist do edge else end enum event eventually expect export extends final \
+    for force forever fork function generate global if implies import include initial inout input \
+    inside instance int integer interface intersect join large let library local logic matches \
+    medium module nand new nor not null or output package packed parameter primitive priority \
+    process program property pure rand real ref reg release repeat restrict return sequence signed \
+    small soft solve static string strong struct super table tagged task this throughout time tri \
+    type union unique unsigned until use var void wait wand weak while wire with within wor xnor xor";
+
+/// A signal's path as an identifier.
+pub(super) fn identifier(path: &str) -> String {
+    let name = path.replace('$', "_");
+    if RESERVED.split_whitespace().any(|word| word == name) { name + "_" } else { name }
+}
+
+/// Hands out names, each only once.
+#[derive(Default)]
+pub(super) struct Names(HashSet<String>);
+
+impl Names {
+    /// The identifier for `path`, with a number added if it is taken.
+    pub fn claim(&mut self, path: &str) -> String {
+        let wanted = identifier(path);
+        let numbered = (2..).map(|n| format!("{wanted}_v{n}"));
+        let mut candidates = std::iter::once(wanted.clone()).chain(numbered);
+        candidates.find(|name| self.0.insert(name.clone())).unwrap_or_default()
+    }
+}

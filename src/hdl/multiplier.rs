@@ -1,0 +1,48 @@
+//! A multiplier with a register on each side, which is what keeps a DSP block at its full clock.
+
+use std::ops::Mul;
+
+use super::prelude::*;
+
+/// `product = a * b`, rounded as its shape says. Latency: 2 enabled clocks.
+///
+/// Real operands of up to 18 bits take one ECP5 DSP; complex by real takes two.
+#[derive(LogicBlock)]
+pub struct Multiplier<A: Value + Mul<B, Output = A>, B: Value> {
+    /// Moves the pipeline on.
+    pub enable: Input<bool>,
+    /// One factor.
+    pub a: Input<A>,
+    /// The other.
+    pub b: Input<B>,
+    /// Their product.
+    pub product: Reg<A>,
+    held_a: Reg<A>,
+    held_b: Reg<B>,
+}
+
+impl<A: Value + Mul<B, Output = A>, B: Value> Multiplier<A, B> {
+    /// A multiplier for the given shapes. Those of `a` and `b` must not round.
+    #[track_caller]
+    pub fn new(a: A::Shape, b: B::Shape, product: A::Shape) -> Self {
+        Self {
+            enable: Input::default(),
+            a: Input::new(a),
+            b: Input::new(b),
+            product: Reg::new(product),
+            held_a: Reg::new(a),
+            held_b: Reg::new(b),
+        }
+    }
+}
+
+impl<A: Value + Mul<B, Output = A>, B: Value> Logic for Multiplier<A, B> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        if self.enable.val() {
+            self.held_a.next = self.a.val();
+            self.held_b.next = self.b.val();
+            self.product.next = self.held_a.val() * self.held_b.val();
+        }
+    }
+}
