@@ -7,6 +7,7 @@ use clap::{Parser, Subcommand};
 use crate::{Error, Result};
 
 mod options;
+mod synth;
 
 #[derive(Parser)]
 #[command(version, about)]
@@ -16,10 +17,14 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Synth(synth::Arguments),
+}
 
 fn run(command: Command) -> Result<()> {
-    match command {}
+    match command {
+        Command::Synth(arguments) => synth::run(arguments),
+    }
 }
 
 /// Runs the command that the program's arguments name.
