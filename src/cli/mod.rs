@@ -7,6 +7,7 @@ use clap::{Parser, Subcommand};
 use crate::{Error, Result};
 
 mod options;
+mod simulate;
 mod synth;
 
 #[derive(Parser)]
@@ -18,11 +19,13 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Simulate(simulate::Arguments),
     Synth(synth::Arguments),
 }
 
 fn run(command: Command) -> Result<()> {
     match command {
+        Command::Simulate(arguments) => simulate::run(arguments),
         Command::Synth(arguments) => synth::run(arguments),
     }
 }

@@ -58,6 +58,12 @@ impl Output {
         Ok(Self { writer: BufWriter::with_capacity(1 << 16, file), path: path.into(), rename })
     }
 
+    /// Starts the file `path` with `bytes` in it.
+    pub fn holding(path: &Path, bytes: impl AsRef<[u8]>) -> Result<Self> {
+        let mut output = Self::create(path)?;
+        output.append(bytes.as_ref()).map(|()| output)
+    }
+
     /// The name that the file will have.
     pub fn path(&self) -> &Path {
         &self.path
@@ -133,9 +139,7 @@ impl Seek for Output {
 
 /// Writes a whole file.
 pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
-    let mut output = Output::create(path)?;
-    output.append(bytes.as_ref())?;
-    output.commit()
+    Output::holding(path, bytes)?.commit()
 }
 
 /// Refuses an `output` that is one of `inputs`, under any spelling or link.

@@ -3,5 +3,6 @@
 pub mod crc;
 mod numerology;
 pub mod pilots;
+pub(crate) mod turbo;
 
 pub use numerology::{Cell, CyclicPrefix, MAX_PRB, MIN_PRB, SUBCARRIER_SPACING_HZ};

@@ -1,1 +1,5 @@
 //! Experiments, tables and plots.
+
+pub(crate) mod canvas;
+pub(crate) mod chart;
+pub(crate) mod sweep;

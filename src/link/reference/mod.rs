@@ -1,5 +1,9 @@
 //! Floating-point estimators, which say how good the cores are.
 
+mod averaged;
+mod lmmse;
 mod ls;
 
+pub use averaged::AveragedLs;
+pub use lmmse::Lmmse;
 pub use ls::Ls;
