@@ -1,6 +1,14 @@
 //! Recordings, NumPy arrays, and output that appears whole or not at all.
 
+mod input;
+mod npy;
+mod number;
 mod output;
+mod recording;
 
+pub use npy::{Archive, ArrayReader, ArrayWriter};
 pub(crate) use output::clean_up_on_interrupt;
 pub use output::{Output, spare_inputs, write};
+pub use recording::{
+    Format, Recording, RecordingOptions, RecordingWriter, Samples, Signal, parse_hz,
+};

@@ -1,8 +1,14 @@
 //! The LTE downlink, as 3GPP TS 36.211 and 36.212 define it.
 
+mod convolutional;
 pub mod crc;
+pub(crate) mod diversity;
+mod frame;
+pub mod pbch;
+pub mod sync;
 mod numerology;
 pub mod pilots;
 pub(crate) mod turbo;
 
+pub use frame::{BANDWIDTHS_PRB, Duplex, FRAME_S, SUBFRAME_S, SYMBOL_S, Spans};
 pub use numerology::{Cell, CyclicPrefix, MAX_PRB, MIN_PRB, SUBCARRIER_SPACING_HZ};

@@ -1,0 +1,268 @@
+//! NumPy arrays, read and written a slab at a time so that their length costs no memory.
+
+use std::fs::File;
+use std::io::{self, Seek, SeekFrom, Write};
+use std::ops::Range;
+use std::path::Path;
+
+use ndarray::{ArrayD, ArrayView, Dimension, ShapeBuilder};
+use ndarray_npy::npy::header::{Header, Layout};
+use ndarray_npy::{NpzWriter, WriteNpyError, WriteNpyExt};
+use num_complex::Complex32;
+
+use super::Output;
+use super::input::Input;
+use super::number::{Kind, Number};
+use crate::{Error, Result};
+
+const MAGIC: &[u8] = b"\x93NUMPY";
+const MAX_HEADER_BYTES: usize = 4096;
+const BYTES_PER_VALUE: usize = size_of::<Complex32>();
+
+/// The runs of adjacent values that make up `part` of `axis` in a C-ordered array.
+fn runs(shape: &[usize], axis: usize, part: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    let (length, inner) = (shape[axis], shape[axis + 1..].iter().product::<usize>());
+    let outer = 0..shape[..axis].iter().product();
+    outer.map(move |i| (i * length + part.start) * inner..(i * length + part.end) * inner)
+}
+
+/// A `.npy` file of real or complex numbers, in either byte order and C or Fortran order.
+#[derive(Debug)]
+pub struct ArrayReader {
+    input: Input,
+    data_offset: u64,
+    shape: Vec<usize>,
+    fortran: bool,
+    number: Number,
+    complex: bool,
+}
+
+impl ArrayReader {
+    /// Reads the header, and checks that the file holds all that it promises.
+    pub fn open(path: &Path) -> Result<Self> {
+        let input = Input::open(path)?;
+        let (header, data_offset) = read_header(&input)?;
+        let descriptor = &header.type_descriptor;
+        let (number, complex) = descriptor.as_string().and_then(|d| element(d)).ok_or_else(|| {
+            input.fault(format!("holds values of type {descriptor}: save them as complex64"))
+        })?;
+        let (shape, fortran) = (header.shape, header.layout.is_fortran());
+        if shape.contains(&0) {
+            return Err(input.fault(format!("holds no values: its shape is {shape:?}")));
+        }
+        let value_bytes = number.bytes() << usize::from(complex);
+        let needed = shape.iter().fold(value_bytes as f64, |bytes, &n| bytes * n as f64);
+        let present = input.bytes - data_offset;
+        if needed > present as f64 {
+            return Err(input.fault(format!(
+                "is cut off: its shape {shape:?} needs {needed} bytes, and it has {present}"
+            )));
+        }
+        Ok(Self { input, data_offset, shape, fortran, number, complex })
+    }
+
+    /// The length of each axis.
+    pub fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
+    /// Whether the values have imaginary parts.
+    pub fn is_complex(&self) -> bool {
+        self.complex
+    }
+
+    /// Adds axes of length 1 in front until there are `axes`.
+    pub fn pad_to_axes(&mut self, axes: usize) {
+        while self.shape.len() < axes {
+            self.shape.insert(0, 1);
+        }
+    }
+
+    /// The slab at `part` of `axis`, in C order. NaNs and infinities are errors.
+    ///
+    /// # Panics
+    /// If the array has no such part.
+    pub fn read(&self, axis: usize, part: Range<usize>) -> Result<ArrayD<Complex32>> {
+        assert!(part.start < part.end && part.end <= self.shape[axis], "no such part");
+        let (mut stored, mut stored_axis) = (self.shape.clone(), axis);
+        if self.fortran {
+            stored.reverse();
+            stored_axis = stored.len() - 1 - axis;
+        }
+        let mut shape = self.shape.clone();
+        shape[axis] = part.len();
+        let value_bytes = self.number.bytes() << usize::from(self.complex);
+        let mut bytes = vec![0; shape.iter().product::<usize>() * value_bytes];
+        let mut rest = bytes.as_mut_slice();
+        for run in runs(&stored, stored_axis, part.clone()) {
+            let piece = rest.split_off_mut(..run.len() * value_bytes).expect("runs fill the slab");
+            self.input.fill(self.data_offset + (run.start * value_bytes) as u64, piece)?;
+        }
+        let numbers = self.number.decode(&bytes);
+        let values: Vec<Complex32> = if self.complex {
+            numbers.as_chunks().0.iter().map(|&[re, im]| Complex32::new(re, im)).collect()
+        } else {
+            numbers.iter().map(Complex32::from).collect()
+        };
+        let finite = values.iter().all(|value| value.is_finite());
+        let slab = ArrayD::from_shape_vec(shape.set_f(self.fortran), values).expect("sizes agree");
+        if !finite {
+            return Err(self.not_finite(&slab, axis, part.start));
+        }
+        Ok(if self.fortran { slab.as_standard_layout().into_owned() } else { slab })
+    }
+
+    fn not_finite(&self, slab: &ArrayD<Complex32>, axis: usize, start: usize) -> Error {
+        let (index, value) =
+            slab.indexed_iter().find(|(_, value)| !value.is_finite()).expect("there is one");
+        let mut index = index.slice().to_vec();
+        index[axis] += start;
+        let what = if value.is_nan() { "a NaN" } else { "a value that is infinite as complex64" };
+        self.input.fault(format!("has {what} at {index:?}: replace such values, with zero perhaps"))
+    }
+}
+
+/// The header, and where the values start.
+fn read_header(input: &Input) -> Result<(Header, u64)> {
+    let head = input.up_to(0, MAX_HEADER_BYTES)?;
+    if head.starts_with(b"PK") {
+        return Err(input.fault("is an .npz archive: save the one array with numpy.save"));
+    }
+    let length = match head.strip_prefix(MAGIC) {
+        None => return Err(input.fault("is not a NumPy .npy file: write it with numpy.save")),
+        Some(&[1, _, a, b, ..]) => 10 + usize::from(u16::from_le_bytes([a, b])),
+        Some(&[_, _, a, b, c, d, ..]) => 12 + u32::from_le_bytes([a, b, c, d]) as usize,
+        Some(_) => usize::MAX,
+    };
+    let Some(mut text) = head.get(..length) else {
+        return Err(input.fault("is cut off or damaged: its header does not end"));
+    };
+    // The parser's time grows steeply with nesting, and a plain array has one dict and one tuple.
+    if text[10..].iter().filter(|byte| b"([{".contains(byte)).count() > 4 {
+        return Err(input.fault("holds records, not numbers: save a plain complex64 array"));
+    }
+    let header = Header::from_reader(&mut text)
+        .map_err(|cause| input.fault(format!("has a damaged header: {cause}")))?;
+    Ok((header, length as u64))
+}
+
+/// The numbers that a type such as `<c8` is made of, and whether they come in pairs.
+fn element(descriptor: &str) -> Option<(Number, bool)> {
+    let name = descriptor.trim_start_matches(['<', '>', '|', '=']);
+    let kind = match name {
+        "u1" => Kind::U8,
+        "i1" => Kind::I8,
+        "u2" => Kind::U16,
+        "i2" => Kind::I16,
+        "u4" => Kind::U32,
+        "i4" => Kind::I32,
+        "i8" => Kind::I64,
+        "f2" => Kind::F16,
+        "f4" | "c8" => Kind::F32,
+        "f8" | "c16" => Kind::F64,
+        _ => return None,
+    };
+    Some((Number { kind, big_endian: descriptor.starts_with('>') }, name.starts_with('c')))
+}
+
+/// A complex64 array of known shape, filled slab by slab along one axis.
+pub struct ArrayWriter<W = Output> {
+    sink: W,
+    /// The file's name, for errors.
+    name: Box<Path>,
+    data_offset: u64,
+    shape: Vec<usize>,
+    axis: usize,
+    filled: usize,
+}
+
+impl ArrayWriter {
+    /// Starts the `.npy` file `path`.
+    pub fn create(path: &Path, shape: &[usize], axis: usize) -> Result<Self> {
+        Self::new(Output::create(path)?, path, shape, axis)
+    }
+
+    /// Gives the full array its name.
+    pub fn commit(self) -> Result<()> {
+        assert_eq!(self.filled, self.shape[self.axis], "the array is not full");
+        self.sink.commit()
+    }
+}
+
+impl ArrayWriter<File> {
+    /// Starts an array in a nameless temporary file, for [`Archive::add`].
+    pub fn temporary(shape: &[usize], axis: usize) -> Result<Self> {
+        let folder = std::env::temp_dir();
+        Self::new(tempfile::tempfile().map_err(Error::io("write in", &folder))?, &folder, shape, axis)
+    }
+}
+
+impl<W: Write + Seek> ArrayWriter<W> {
+    fn new(mut sink: W, name: &Path, shape: &[usize], axis: usize) -> Result<Self> {
+        let type_descriptor = "'<c8'".parse().expect("a Python string");
+        let header = Header { type_descriptor, layout: Layout::Standard, shape: shape.to_vec() };
+        let header = header.to_bytes().expect("the header is short");
+        sink.write_all(&header).map_err(Error::io("write", name))?;
+        let data_offset = header.len() as u64;
+        Ok(Self { sink, name: name.into(), data_offset, shape: shape.to_vec(), axis, filled: 0 })
+    }
+
+    /// Writes the next slab.
+    ///
+    /// # Panics
+    /// If it does not fit the array's shape.
+    pub fn append<D: Dimension>(&mut self, slab: ArrayView<Complex32, D>) -> Result<()> {
+        let part = self.filled..self.filled + slab.shape()[self.axis];
+        let mut expected = self.shape.clone();
+        expected[self.axis] = part.len();
+        assert!(slab.shape() == expected && part.end <= self.shape[self.axis], "slab does not fit");
+        let slab = slab.as_standard_layout();
+        let values = slab.as_slice().expect("the layout is standard");
+        let bytes: Vec<_> = values.iter().map(|v| [v.re.to_le_bytes(), v.im.to_le_bytes()]).collect();
+        let mut rest = bytes.as_flattened().as_flattened();
+        self.filled = part.end;
+        for run in runs(&self.shape, self.axis, part) {
+            let piece = rest.split_off(..run.len() * BYTES_PER_VALUE).expect("runs cover the slab");
+            let offset = self.data_offset + (run.start * BYTES_PER_VALUE) as u64;
+            (self.sink.seek(SeekFrom::Start(offset)).and_then(|_| self.sink.write_all(piece)))
+                .map_err(Error::io("write", &self.name))?;
+        }
+        Ok(())
+    }
+}
+
+impl WriteNpyExt for ArrayWriter<File> {
+    fn write_npy<W: Write>(&self, mut writer: W) -> std::result::Result<(), WriteNpyError> {
+        assert_eq!(self.filled, self.shape[self.axis], "the array is not full");
+        let mut file = &self.sink;
+        file.rewind()?;
+        io::copy(&mut file, &mut writer)?;
+        Ok(())
+    }
+}
+
+/// An `.npz` file being written. Each array in it may have up to 4 GB.
+pub struct Archive {
+    zip: NpzWriter<Output>,
+    path: Box<Path>,
+}
+
+impl Archive {
+    /// Starts the file `path`.
+    pub fn create(path: &Path) -> Result<Self> {
+        Ok(Self { zip: NpzWriter::new(Output::create(path)?), path: path.into() })
+    }
+
+    /// Adds an `ndarray` array of any type, or a full [`ArrayWriter::temporary`].
+    pub fn add(&mut self, name: &str, array: &impl WriteNpyExt) -> Result<()> {
+        self.zip.add_array(name, array).map_err(io::Error::other).map_err(Error::io("write", &self.path))
+    }
+
+    /// Gives the finished file its name.
+    pub fn commit(self) -> Result<()> {
+        self.zip.finish().map_err(io::Error::other).map_err(Error::io("write", &self.path))?.commit()
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,309 @@
+//! Recordings of complex samples: SigMF, WAV and raw files.
+
+mod format;
+mod raw;
+mod sigmf;
+mod wav;
+mod writer;
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use num_complex::Complex32;
+
+pub use format::{Format, parse_hz};
+pub use writer::RecordingWriter;
+
+use super::input::Input;
+use crate::{Error, Result};
+
+/// Antennas that a recording may have.
+const MAX_CHANNELS: usize = 64;
+/// No radio gives a float this large, but integers read as floats do.
+const MAX_MAGNITUDE: f32 = 1e15;
+
+/// Complex samples from one or more antennas, readable at any place.
+pub trait Signal: Sync {
+    /// Samples a second.
+    fn rate_hz(&self) -> f64;
+    /// The number of antennas.
+    fn antennas(&self) -> usize;
+    /// The number of samples from each antenna.
+    fn samples(&self) -> u64;
+    /// `[antenna][sample]` for `part`, which lies within the signal.
+    fn read(&self, part: Range<u64>) -> Result<Vec<Vec<Complex32>>>;
+
+    /// Its length in seconds.
+    fn duration_s(&self) -> f64 {
+        self.samples() as f64 / self.rate_hz()
+    }
+}
+
+/// A signal held in memory.
+#[derive(Clone, Debug)]
+pub struct Samples {
+    /// Samples a second.
+    pub rate_hz: f64,
+    /// `[antenna][sample]`, all of one length.
+    pub antennas: Vec<Vec<Complex32>>,
+}
+
+impl Signal for Samples {
+    fn rate_hz(&self) -> f64 {
+        self.rate_hz
+    }
+
+    fn antennas(&self) -> usize {
+        self.antennas.len()
+    }
+
+    fn samples(&self) -> u64 {
+        self.antennas.first().map_or(0, Vec::len) as u64
+    }
+
+    fn read(&self, part: Range<u64>) -> Result<Vec<Vec<Complex32>>> {
+        let part = part.start as usize..part.end as usize;
+        Ok(self.antennas.iter().map(|antenna| antenna[part.clone()].to_vec()).collect())
+    }
+}
+
+/// What the user says about a recording. It overrides what the file says.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[non_exhaustive]
+pub struct RecordingOptions {
+    /// How samples are stored: cu8, cs8, cs16, cf32, or a SigMF datatype such as ci16_be [default: from the file]
+    #[arg(long)]
+    pub format: Option<Format>,
+    /// Samples a second, such as 1920000, 1.92e6 or 1.92M [default: from the file]
+    #[arg(long = "rate", value_name = "HZ", value_parser = parse_hz)]
+    pub rate_hz: Option<f64>,
+    /// Skip this much of the recording
+    #[arg(long = "start", value_name = "SECONDS", default_value_t, allow_negative_numbers = true)]
+    pub start_s: f64,
+    /// Read no more than this
+    #[arg(long = "duration", value_name = "SECONDS", allow_negative_numbers = true)]
+    pub duration_s: Option<f64>,
+    /// Use only these channels of a SigMF recording, counted from 0 [default: all, as antennas]
+    #[arg(long = "channel", value_name = "N,...", value_delimiter = ',')]
+    pub channels: Vec<usize>,
+    /// Exchange I and Q, which mirrors the spectrum
+    #[arg(long)]
+    pub swap_iq: bool,
+}
+
+/// What a file says about itself.
+#[derive(Clone, Debug, Default)]
+struct Description {
+    format: Option<Format>,
+    rate_hz: Option<f64>,
+    channels: usize,
+    /// The bytes that hold samples, in order.
+    segments: Vec<Range<u64>>,
+    /// Samples that do not follow on from the one before, as after a change of frequency.
+    breaks: Vec<u64>,
+    notes: Vec<String>,
+}
+
+/// A recording on disk, or a part of one. Integers are scaled so that full scale is 1.
+#[derive(Clone, Debug)]
+pub struct Recording {
+    input: Arc<Input>,
+    files: Vec<PathBuf>,
+    options: RecordingOptions,
+    description: Description,
+    format: Format,
+    rate_hz: f64,
+    /// The chosen samples, counted over all segments.
+    part: Range<u64>,
+    channels: Vec<usize>,
+    notes: Vec<String>,
+}
+
+impl Recording {
+    /// Opens `path`, or standard input if it is `-`.
+    pub fn open(path: &Path, options: &RecordingOptions) -> Result<Self> {
+        let mut files = vec![path.to_owned()];
+        let (input, description) = if let Some((meta, data)) = sigmf::pair(path, options) {
+            let (input, description) = sigmf::open_pair(&meta, &data)?;
+            files.extend([meta, input.path.clone()]);
+            (input, description)
+        } else {
+            let input = Input::open(path)?;
+            let description = describe(&input)?;
+            (input, description)
+        };
+        Self::new(Arc::new(input), files, description, options.clone())
+    }
+
+    fn new(
+        input: Arc<Input>,
+        files: Vec<PathBuf>,
+        description: Description,
+        options: RecordingOptions,
+    ) -> Result<Self> {
+        let unknown = |what: &str| Error::usage(format!("{} {what}", input.path.display()));
+        let format = options.format.or(description.format).ok_or_else(|| {
+            unknown(
+                "does not say how its samples are stored: add --format with cu8 (rtl_sdr), \
+                 cs8 (HackRF), cs16 (bladeRF, UHD) or cf32 (GNU Radio)",
+            )
+        })?;
+        let rate_hz = (options.rate_hz.or(description.rate_hz))
+            .filter(|rate| *rate > 0.0 && rate.is_finite())
+            .ok_or_else(|| unknown("does not give its sample rate: add it, as in --rate 1.92M"))?;
+        let mut notes = description.notes.clone();
+        if let Some(own) = description.rate_hz.filter(|own| (own / rate_hz - 1.0).abs() > 1e-6) {
+            notes.push(format!("the file gives a rate of {own} Hz; using --rate {rate_hz}"));
+        }
+        let channels = chosen_channels(&options.channels, description.channels)?;
+        let mut recording =
+            Self { input, files, options, description, format, rate_hz, part: 0..0, channels, notes };
+        recording.choose_part()?;
+        Ok(recording)
+    }
+
+    fn choose_part(&mut self) -> Result<()> {
+        let RecordingOptions { start_s, duration_s, .. } = self.options;
+        let total: u64 = self.segments().map(|(_, samples)| samples).sum();
+        if total == 0 {
+            return Err(self.input.fault("is cut off: it holds no whole sample"));
+        }
+        let seconds = |samples: u64| samples as f64 / self.rate_hz;
+        let start = (start_s * self.rate_hz).round() as u64;
+        if !(start_s >= 0.0 && start < total) {
+            let length = seconds(total);
+            return Err(Error::usage(format!(
+                "--start {start_s} is outside the recording, which lasts {length:.4} s"
+            )));
+        }
+        let mut end = match duration_s {
+            None => total,
+            Some(s) if s > 0.0 => total.min(start.saturating_add((s * self.rate_hz).round() as u64)),
+            Some(s) => return Err(Error::usage(format!("--duration {s} must be more than 0"))),
+        };
+        if let Some(&at) = self.description.breaks.iter().find(|&&at| start < at && at < end) {
+            end = at;
+            self.notes.push(format!(
+                "the recording is retuned or interrupted at {0} s, so reading stops there: \
+                 --start {0} reads what follows",
+                seconds(at)
+            ));
+        }
+        self.part = start..end;
+        Ok(())
+    }
+
+    /// The same file, read another way.
+    pub(crate) fn reread(&self, change: impl FnOnce(&mut RecordingOptions)) -> Result<Self> {
+        let mut options = self.options.clone();
+        change(&mut options);
+        Self::new(self.input.clone(), self.files.clone(), self.description.clone(), options)
+    }
+
+    /// The files that it is made of.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
+    /// How its samples are stored.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// Oddities that the user should hear of.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The bytes of one sample from every channel.
+    fn stride(&self) -> u64 {
+        (self.format.sample_bytes() * self.description.channels) as u64
+    }
+
+    /// Each segment's first byte and its number of whole samples.
+    fn segments(&self) -> impl Iterator<Item = (u64, u64)> {
+        let segments = self.description.segments.iter();
+        segments.map(|bytes| (bytes.start, (bytes.end - bytes.start) / self.stride()))
+    }
+
+    fn read_bytes(&self, part: Range<u64>) -> Result<Vec<u8>> {
+        let (mut bytes, mut first) = (Vec::new(), 0);
+        for (offset, samples) in self.segments() {
+            let (from, to) = (part.start.max(first), part.end.min(first + samples));
+            if from < to {
+                let filled = bytes.len();
+                bytes.resize(filled + ((to - from) * self.stride()) as usize, 0);
+                self.input.fill(offset + (from - first) * self.stride(), &mut bytes[filled..])?;
+            }
+            first += samples;
+        }
+        Ok(bytes)
+    }
+
+    fn implausible(&self, value: f32, sample: u64) -> Error {
+        let what = if value.is_nan() { "a NaN".into() } else { format!("the value {value:e}") };
+        self.input.fault(format!(
+            "has {what} at sample {sample}: it is damaged, or is not {} and needs another --format",
+            self.format
+        ))
+    }
+}
+
+impl Signal for Recording {
+    fn rate_hz(&self) -> f64 {
+        self.rate_hz
+    }
+
+    fn antennas(&self) -> usize {
+        self.channels.len()
+    }
+
+    fn samples(&self) -> u64 {
+        self.part.end - self.part.start
+    }
+
+    fn read(&self, part: Range<u64>) -> Result<Vec<Vec<Complex32>>> {
+        let (number, stride) = (self.format.0, self.description.channels);
+        let first = self.part.start + part.start;
+        let values = number.decode(&self.read_bytes(first..self.part.start + part.end)?);
+        if number.is_float()
+            && let Some(at) = values.iter().position(|v| v.is_nan() || v.abs() > MAX_MAGNITUDE)
+        {
+            return Err(self.implausible(values[at], first + (at / (2 * stride)) as u64));
+        }
+        let (zero, full_scale) = number.zero_and_full_scale();
+        let sample = |&[i, q]: &[f32; 2]| {
+            let (re, im) = if self.options.swap_iq { (q, i) } else { (i, q) };
+            Complex32::new(re - zero, im - zero) * full_scale.recip()
+        };
+        let instants = values.as_chunks().0.chunks_exact(stride);
+        let channel = |&channel: &usize| instants.clone().map(|all| sample(&all[channel])).collect();
+        Ok(self.channels.iter().map(channel).collect())
+    }
+}
+
+/// Describes a single file, by its content first and its name second.
+fn describe(input: &Input) -> Result<Description> {
+    let head = input.up_to(0, 512)?;
+    if wav::recognises(&head) {
+        wav::describe(input)
+    } else if sigmf::is_archive(&head) {
+        sigmf::describe_archive(input)
+    } else {
+        raw::describe(input, &head)
+    }
+}
+
+fn chosen_channels(asked: &[usize], present: usize) -> Result<Vec<usize>> {
+    match asked.iter().find(|&&channel| channel >= present) {
+        Some(channel) => Err(Error::usage(format!(
+            "there is no channel {channel}: the recording has {present}, counted from 0"
+        ))),
+        None if asked.is_empty() => Ok((0..present).collect()),
+        None => Ok(asked.to_vec()),
+    }
+}
+
+#[cfg(test)]
+mod tests;
