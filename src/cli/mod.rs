@@ -6,6 +6,9 @@ use clap::{Parser, Subcommand};
 
 use crate::{Error, Result};
 
+mod console;
+mod estimate;
+mod frame;
 mod options;
 mod simulate;
 mod synth;
@@ -21,12 +24,14 @@ struct Cli {
 enum Command {
     Simulate(simulate::Arguments),
     Synth(synth::Arguments),
+    Estimate(estimate::Estimate),
 }
 
 fn run(command: Command) -> Result<()> {
     match command {
         Command::Simulate(arguments) => simulate::run(arguments),
         Command::Synth(arguments) => synth::run(arguments),
+        Command::Estimate(command) => command.run(),
     }
 }
 
@@ -40,4 +45,14 @@ pub fn main() -> ExitCode {
             ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
         }
     }
+}
+
+/// The floating-point LS estimator, until the engines run cores.
+fn stand_in(
+    _: &crate::engine::Choice,
+    cell: &crate::lte::Cell,
+    _rx: usize,
+    _full_scale: f32,
+) -> Result<Box<dyn crate::engine::Estimator>> {
+    Ok(Box::new(crate::link::reference::Ls(*cell)))
 }

@@ -1,11 +1,13 @@
 //! Recordings, NumPy arrays, and output that appears whole or not at all.
 
+mod grid;
 mod input;
 mod npy;
 mod number;
 mod output;
 mod recording;
 
+pub(crate) use grid::GridFile;
 pub use npy::{Archive, ArrayReader, ArrayWriter};
 pub(crate) use output::clean_up_on_interrupt;
 pub use output::{Output, spare_inputs, write};

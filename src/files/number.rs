@@ -61,7 +61,9 @@ impl Number {
             Kind::I8 => self.each(bytes, |b| f32::from(i8::from_le_bytes(b))),
             Kind::U16 => self.each(bytes, |b| f32::from(u16::from_le_bytes(b))),
             Kind::I16 => self.each(bytes, |b| f32::from(i16::from_le_bytes(b))),
-            Kind::I24 => self.each(bytes, |[a, b, c]| (i32::from_le_bytes([0, a, b, c]) >> 8) as f32),
+            Kind::I24 => {
+                self.each(bytes, |[a, b, c]| (i32::from_le_bytes([0, a, b, c]) >> 8) as f32)
+            }
             Kind::U32 => self.each(bytes, |b| u32::from_le_bytes(b) as f32),
             Kind::I32 => self.each(bytes, |b| i32::from_le_bytes(b) as f32),
             Kind::I64 => self.each(bytes, |b| i64::from_le_bytes(b) as f32),

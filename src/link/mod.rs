@@ -5,3 +5,8 @@ pub mod fading;
 pub mod modulation;
 pub mod reference;
 pub mod simulation;
+pub(crate) mod fold;
+pub(crate) mod level;
+mod phasor;
+pub mod reference;
+pub(crate) mod survey;

@@ -27,7 +27,8 @@ pub(crate) fn combine(ports: usize, y: [Complex32; 2], h: [[Complex32; 2]; 2]) -
     if ports == 1 {
         return direct;
     }
-    [direct[0] + h[1][1] * y[1].conj(), direct[1] - h[1][0] * y[0].conj()].map(|x| x * FRAC_1_SQRT_2)
+    [direct[0] + h[1][1] * y[1].conj(), direct[1] - h[1][0] * y[0].conj()]
+        .map(|x| x * FRAC_1_SQRT_2)
 }
 
 /// The factor by which [`combine`] scales each symbol.

@@ -73,7 +73,9 @@ impl CyclicPrefix {
     /// The time from the start of symbol 0 to the end of `symbol`'s prefix.
     pub const fn body_start_s(self, symbol: usize) -> f64 {
         let (slot, in_slot) = (symbol / self.symbols_per_slot(), symbol % self.symbols_per_slot());
-        slot as f64 * SUBFRAME_S / 2.0 + self.prefix_s(0) + in_slot as f64 * (SYMBOL_S + self.prefix_s(1))
+        slot as f64 * SUBFRAME_S / 2.0
+            + self.prefix_s(0)
+            + in_slot as f64 * (SYMBOL_S + self.prefix_s(1))
     }
 
     /// The lengths of DwPTS, in symbols, that differ in the pilots they hold.

@@ -4,11 +4,11 @@ mod convolutional;
 pub mod crc;
 pub(crate) mod diversity;
 mod frame;
-pub mod pbch;
-pub mod sync;
 mod numerology;
+pub mod pbch;
 pub mod pilots;
 pub(crate) mod turbo;
+pub mod sync;
 
 pub use frame::{BANDWIDTHS_PRB, Duplex, FRAME_S, SUBFRAME_S, SYMBOL_S, Spans};
 pub use numerology::{Cell, CyclicPrefix, MAX_PRB, MIN_PRB, SUBCARRIER_SPACING_HZ};

@@ -43,9 +43,10 @@ impl ArrayReader {
         let input = Input::open(path)?;
         let (header, data_offset) = read_header(&input)?;
         let descriptor = &header.type_descriptor;
-        let (number, complex) = descriptor.as_string().and_then(|d| element(d)).ok_or_else(|| {
-            input.fault(format!("holds values of type {descriptor}: save them as complex64"))
-        })?;
+        let (number, complex) =
+            descriptor.as_string().and_then(|d| element(d)).ok_or_else(|| {
+                input.fault(format!("holds values of type {descriptor}: save them as complex64"))
+            })?;
         let (shape, fortran) = (header.shape, header.layout.is_fortran());
         if shape.contains(&0) {
             return Err(input.fault(format!("holds no values: its shape is {shape:?}")));
@@ -69,6 +70,11 @@ impl ArrayReader {
     /// Whether the values have imaginary parts.
     pub fn is_complex(&self) -> bool {
         self.complex
+    }
+
+    /// The error "the file `what`".
+    pub(crate) fn fault(&self, what: impl std::fmt::Display) -> Error {
+        self.input.fault(what)
     }
 
     /// Adds axes of length 1 in front until there are `axes`.
@@ -193,7 +199,12 @@ impl ArrayWriter<File> {
     /// Starts an array in a nameless temporary file, for [`Archive::add`].
     pub fn temporary(shape: &[usize], axis: usize) -> Result<Self> {
         let folder = std::env::temp_dir();
-        Self::new(tempfile::tempfile().map_err(Error::io("write in", &folder))?, &folder, shape, axis)
+        Self::new(
+            tempfile::tempfile().map_err(Error::io("write in", &folder))?,
+            &folder,
+            shape,
+            axis,
+        )
     }
 }
 
@@ -218,7 +229,8 @@ impl<W: Write + Seek> ArrayWriter<W> {
         assert!(slab.shape() == expected && part.end <= self.shape[self.axis], "slab does not fit");
         let slab = slab.as_standard_layout();
         let values = slab.as_slice().expect("the layout is standard");
-        let bytes: Vec<_> = values.iter().map(|v| [v.re.to_le_bytes(), v.im.to_le_bytes()]).collect();
+        let bytes: Vec<_> =
+            values.iter().map(|v| [v.re.to_le_bytes(), v.im.to_le_bytes()]).collect();
         let mut rest = bytes.as_flattened().as_flattened();
         self.filled = part.end;
         for run in runs(&self.shape, self.axis, part) {
@@ -255,12 +267,19 @@ impl Archive {
 
     /// Adds an `ndarray` array of any type, or a full [`ArrayWriter::temporary`].
     pub fn add(&mut self, name: &str, array: &impl WriteNpyExt) -> Result<()> {
-        self.zip.add_array(name, array).map_err(io::Error::other).map_err(Error::io("write", &self.path))
+        self.zip
+            .add_array(name, array)
+            .map_err(io::Error::other)
+            .map_err(Error::io("write", &self.path))
     }
 
     /// Gives the finished file its name.
     pub fn commit(self) -> Result<()> {
-        self.zip.finish().map_err(io::Error::other).map_err(Error::io("write", &self.path))?.commit()
+        self.zip
+            .finish()
+            .map_err(io::Error::other)
+            .map_err(Error::io("write", &self.path))?
+            .commit()
     }
 }
 

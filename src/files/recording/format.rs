@@ -80,7 +80,8 @@ impl fmt::Display for Format {
 /// Reads a rate or a frequency: `1920000`, `1.92e6`, `1.92M`, `1920k`, `1.92 Msps` or `-3kHz`.
 pub fn parse_hz(text: &str) -> Result<f64> {
     let lower = text.trim().to_lowercase().replace('_', "");
-    let bare = ["hz", "sps", "s/s"].iter().find_map(|unit| lower.strip_suffix(unit)).unwrap_or(&lower);
+    let bare =
+        ["hz", "sps", "s/s"].iter().find_map(|unit| lower.strip_suffix(unit)).unwrap_or(&lower);
     let prefixed = [('k', "e3"), ('m', "e6"), ('g', "e9")]
         .iter()
         .find_map(|(prefix, power)| Some(format!("{}{power}", bare.strip_suffix(*prefix)?.trim())));

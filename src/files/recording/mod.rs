@@ -157,8 +157,17 @@ impl Recording {
             notes.push(format!("the file gives a rate of {own} Hz; using --rate {rate_hz}"));
         }
         let channels = chosen_channels(&options.channels, description.channels)?;
-        let mut recording =
-            Self { input, files, options, description, format, rate_hz, part: 0..0, channels, notes };
+        let mut recording = Self {
+            input,
+            files,
+            options,
+            description,
+            format,
+            rate_hz,
+            part: 0..0,
+            channels,
+            notes,
+        };
         recording.choose_part()?;
         Ok(recording)
     }
@@ -179,7 +188,9 @@ impl Recording {
         }
         let mut end = match duration_s {
             None => total,
-            Some(s) if s > 0.0 => total.min(start.saturating_add((s * self.rate_hz).round() as u64)),
+            Some(s) if s > 0.0 => {
+                total.min(start.saturating_add((s * self.rate_hz).round() as u64))
+            }
             Some(s) => return Err(Error::usage(format!("--duration {s} must be more than 0"))),
         };
         if let Some(&at) = self.description.breaks.iter().find(|&&at| start < at && at < end) {
@@ -278,7 +289,8 @@ impl Signal for Recording {
             Complex32::new(re - zero, im - zero) * full_scale.recip()
         };
         let instants = values.as_chunks().0.chunks_exact(stride);
-        let channel = |&channel: &usize| instants.clone().map(|all| sample(&all[channel])).collect();
+        let channel =
+            |&channel: &usize| instants.clone().map(|all| sample(&all[channel])).collect();
         Ok(self.channels.iter().map(channel).collect())
     }
 }

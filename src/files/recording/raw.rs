@@ -6,7 +6,10 @@ use crate::files::input::Input;
 
 /// Starts of files that are certainly not samples, and what to do about them.
 const FOREIGN: [(&[u8], &str); 7] = [
-    (b"\x93NUMPY", "is a NumPy array: give a grid to `chest estimate`, or write samples with tofile"),
+    (
+        b"\x93NUMPY",
+        "is a NumPy array: give a grid to `chest estimate`, or write samples with tofile",
+    ),
     (b"\x1f\x8b\x08\x00", "is compressed with gzip: unpack it first"),
     (b"\x1f\x8b\x08\x08", "is compressed with gzip: unpack it first"),
     (b"\xfd7zXZ\0", "is compressed with xz: unpack it first"),

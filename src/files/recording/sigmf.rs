@@ -118,7 +118,8 @@ pub(super) fn describe_archive(input: &Input) -> Result<Description> {
         return Err(input.fault("is a cut-off archive: copy it again"));
     }
     // macOS's tar adds a `._` twin of each file.
-    let hidden = |path: &Path| path.file_name().is_some_and(|n| n.as_encoded_bytes().starts_with(b"._"));
+    let hidden =
+        |path: &Path| path.file_name().is_some_and(|n| n.as_encoded_bytes().starts_with(b"._"));
     let metas: Vec<_> =
         members.iter().filter(|(path, _)| has_extension(path, META) && !hidden(path)).collect();
     let [(name, bytes)] = metas[..] else {
@@ -164,12 +165,15 @@ fn describe(meta: &Meta, source: &Input, bytes: Range<u64>) -> Result<Descriptio
     })?;
     let channels = meta.global.channels.unwrap_or(1);
     if !(1..=MAX_CHANNELS).contains(&channels) {
-        return Err(source.fault(format!("has {channels} channels: the range is 1 to {MAX_CHANNELS}")));
+        return Err(
+            source.fault(format!("has {channels} channels: the range is 1 to {MAX_CHANNELS}"))
+        );
     }
     let stride = (format.sample_bytes() * channels) as u64;
     let end = bytes.end.saturating_sub(meta.global.trailing_bytes);
     // Indices count from `core:offset`, but some writers count from the file's start regardless.
-    let origin = meta.captures.first().map_or(0, |first| first.sample_start.min(meta.global.offset));
+    let origin =
+        meta.captures.first().map_or(0, |first| first.sample_start.min(meta.global.offset));
     let (mut segments, mut offset, mut sample) = (Vec::new(), bytes.start, origin);
     for capture in &meta.captures {
         let samples = capture.sample_start.checked_sub(sample).ok_or_else(|| {

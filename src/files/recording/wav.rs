@@ -45,7 +45,9 @@ pub(super) fn describe(input: &Input) -> Result<Description> {
                 }
                 // A recorder that was stopped short leaves 0, and plain WAV wraps round at 4 GB.
                 let unknown = size == 0 || (long_size.is_none() && present > u64::from(u32::MAX));
-                description.segments.push(start..start + if unknown { present } else { size.min(present) });
+                description
+                    .segments
+                    .push(start..start + if unknown { present } else { size.min(present) });
                 return Ok(description);
             }
             _ => {}
