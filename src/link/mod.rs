@@ -2,11 +2,10 @@
 
 pub mod detector;
 pub mod fading;
-pub mod modulation;
-pub mod reference;
-pub mod simulation;
 pub(crate) mod fold;
 pub(crate) mod level;
+pub mod modulation;
 mod phasor;
 pub mod reference;
+pub mod simulation;
 pub(crate) mod survey;

@@ -7,8 +7,8 @@ mod frame;
 mod numerology;
 pub mod pbch;
 pub mod pilots;
-pub(crate) mod turbo;
 pub mod sync;
+pub(crate) mod turbo;
 
 pub use frame::{BANDWIDTHS_PRB, Duplex, FRAME_S, SUBFRAME_S, SYMBOL_S, Spans};
 pub use numerology::{Cell, CyclicPrefix, MAX_PRB, MIN_PRB, SUBCARRIER_SPACING_HZ};

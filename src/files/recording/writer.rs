@@ -35,7 +35,8 @@ impl RecordingWriter {
     /// Appends `[antenna][sample]`. Integers saturate at ±1.
     pub fn append(&mut self, antennas: &[Vec<Complex32>]) -> Result<()> {
         assert_eq!(antennas.len(), self.antennas);
-        let instant = |n| antennas.iter().flat_map(move |a: &Vec<Complex32>| [a[n].re, a[n].im]);
+        let instant =
+            |n: usize| antennas.iter().flat_map(move |a: &Vec<Complex32>| [a[n].re, a[n].im]);
         let bytes = encode(self.format, (0..antennas[0].len()).flat_map(instant));
         self.digest.update(&bytes);
         self.data.append(&bytes)
