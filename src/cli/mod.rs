@@ -7,6 +7,7 @@ use clap::{Parser, Subcommand};
 use crate::{Error, Result};
 
 mod console;
+mod cores;
 mod estimate;
 mod frame;
 mod options;
@@ -22,6 +23,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Cores(cores::Arguments),
     Simulate(simulate::Arguments),
     Synth(synth::Arguments),
     Estimate(estimate::Estimate),
@@ -29,6 +31,7 @@ enum Command {
 
 fn run(command: Command) -> Result<()> {
     match command {
+        Command::Cores(arguments) => cores::run(arguments),
         Command::Simulate(arguments) => simulate::run(arguments),
         Command::Synth(arguments) => synth::run(arguments),
         Command::Estimate(command) => command.run(),

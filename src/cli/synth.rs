@@ -8,16 +8,22 @@ use serde::Serialize;
 
 use super::options::ParameterOptions;
 use crate::Result;
+use crate::cores::{self, Build};
+use crate::engine::Rate;
 use crate::flow::{self, Design, Device, Flow, Gates, Resources, Timing, Toolchain};
 
 /// Measure a design's area and clock with yosys and nextpnr
 #[derive(Args)]
 #[command(after_help = "Examples:
+  chest synth ls --device ecp5-25f --set ports=4
   chest synth --verilog fft.v butterfly.v --top fft --device ecp5-25f
   chest synth --verilog fft.v --top fft --set WIDTH=12 --by-instance")]
 pub struct Arguments {
-    /// Verilog files to measure; those that end in .sv are read as SystemVerilog
-    #[arg(long, value_name = "FILE", num_args = 1.., required = true, requires = "top")]
+    /// The core to measure; `chest cores` lists them
+    #[arg(required_unless_present = "verilog", conflicts_with = "verilog")]
+    core: Option<String>,
+    /// Verilog files to measure instead; those that end in .sv are read as SystemVerilog
+    #[arg(long, value_name = "FILE", num_args = 1.., requires = "top")]
     verilog: Vec<PathBuf>,
     /// Their top module
     #[arg(long, value_name = "NAME", requires = "verilog")]
@@ -64,6 +70,29 @@ struct Figures {
     timing: Option<Timing>,
     #[serde(skip_serializing_if = "Option::is_none")]
     instances: Option<BTreeMap<String, Gates>>,
+    #[serde(flatten)]
+    speed: Option<Speed>,
+}
+
+/// What a core's clock is worth.
+#[derive(Serialize)]
+struct Speed {
+    items_per_second: f64,
+    realtime_factor: f64,
+    realtime_mhz: f64,
+    latency_clocks: u64,
+}
+
+impl Speed {
+    fn of(build: &Build, fmax_mhz: f64) -> Result<Self> {
+        let rate = Rate::of(build)?;
+        Ok(Self {
+            items_per_second: rate.items_per_second(build, fmax_mhz),
+            realtime_factor: fmax_mhz / rate.realtime_mhz(build),
+            realtime_mhz: rate.realtime_mhz(build),
+            latency_clocks: rate.latency_clocks,
+        })
+    }
 }
 
 impl Arguments {
@@ -86,6 +115,7 @@ impl Arguments {
             timing: routed_on.map(|device| flow.timing(design, device)).transpose()?,
             gates: (!self.no_gates).then(|| flow.gates(design)).transpose()?,
             instances: self.by_instance.then(|| flow.gates_by_instance(design)).transpose()?,
+            speed: None,
         })
     }
 }
@@ -121,6 +151,12 @@ impl Figures {
             row("               to", &timing.critical_path[1]);
             row("log", &timing.log);
         }
+        if let Some(speed) = &self.speed {
+            row("rate", format!("{:.1} million items a second", speed.items_per_second / 1e6));
+            let needed = format!("it takes {:.1} MHz", speed.realtime_mhz);
+            row("real time", format!("{:.2} times; {needed}", speed.realtime_factor));
+            row("latency", format!("{} clocks", speed.latency_clocks));
+        }
         if let Some(instances) = &self.instances {
             println!("\n{:>10}  {:>11}  instance", "gates", "memory bits");
             for (name, gates) in instances {
@@ -131,7 +167,16 @@ impl Figures {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let figures = arguments.measure(&arguments.design()?)?;
+    let figures = match &arguments.core {
+        None => arguments.measure(&arguments.design()?)?,
+        Some(core) => {
+            let build = cores::find(core)?.build(&arguments.parameters.assignments)?;
+            let export = build.export()?;
+            let figures = arguments.measure(&Design::new(&export.verilog, &export.top)?)?;
+            let speed = figures.timing.as_ref().map(|timing| Speed::of(&build, timing.fmax_mhz));
+            Figures { speed: speed.transpose()?, ..figures }
+        }
+    };
     if arguments.json {
         println!("{:#}", serde_json::json!(figures));
     } else {

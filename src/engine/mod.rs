@@ -1,10 +1,48 @@
 //! Runs any core on any engine.
 
+mod bench;
+mod core_estimator;
 mod estimator;
+mod layout;
+mod rate;
+mod trace;
+pub(crate) mod verilator;
 
 use std::path::PathBuf;
 
+pub use bench::{Bench, Pauses, Traffic};
 pub use estimator::{Estimator, Measurements, Subframe, full_scale};
+pub use rate::Rate;
+
+use crate::cores::{self, Beats, Build, Burst, Model};
+use crate::lte::Cell;
+use crate::{Error, Result};
+
+/// A core that is running on some engine.
+pub trait Runner {
+    /// Sends `bursts`, waits until the core is idle, and returns what came out.
+    fn run(&mut self, bursts: &[Burst]) -> Result<Beats>;
+
+    /// The numbers on `flags` and then on `status`, after the last run.
+    fn readings(&self) -> Vec<i64>;
+
+    /// Completes whatever it writes as it runs, such as a trace.
+    fn finish(&mut self) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl Runner for Box<dyn Model> {
+    fn run(&mut self, bursts: &[Burst]) -> Result<Beats> {
+        let mut output = Beats::default();
+        bursts.iter().for_each(|burst| self.push(burst, &mut output));
+        Ok(output)
+    }
+
+    fn readings(&self) -> Vec<i64> {
+        Model::readings(&**self)
+    }
+}
 
 /// What runs a core. All give the same bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -37,5 +75,36 @@ impl Choice {
     /// `core` with its default parameters.
     pub fn new(core: &str, engine: Engine) -> Self {
         Self { core: core.into(), engine, parameters: Vec::new(), vcd: None }
+    }
+
+    /// The core with those parameters.
+    pub fn build(&self) -> Result<Build> {
+        if self.vcd.is_some() && self.engine != Engine::Rtl {
+            return Err(Error::usage("only the rtl engine writes a trace: add --engine rtl"));
+        }
+        cores::find(&self.core)?.build(&self.parameters)
+    }
+
+    /// Starts `build` on the chosen engine.
+    pub fn start(&self, build: &Build) -> Result<Box<dyn Runner>> {
+        Ok(match self.engine {
+            Engine::Model => Box::new(build.core.model()),
+            Engine::Rtl => {
+                let trace = self.vcd.as_deref().map(trace::Trace::create).transpose()?;
+                Box::new(Bench::traced(build, trace)?)
+            }
+            Engine::Verilator => Box::new(Bench::new(build, self.engine)?),
+        })
+    }
+
+    /// Says at once if this is no estimator, or if a parameter is wrong.
+    pub fn check(&self) -> Result<()> {
+        core_estimator::check(self)
+    }
+
+    /// An estimator for `cell` on `rx` antennas, with the grid value `full_scale` at the core's
+    /// full scale. Any of `prb`, `rx` and `ports` that is not set is taken from the cell.
+    pub fn estimator(&self, cell: &Cell, rx: usize, full_scale: f32) -> Result<Box<dyn Estimator>> {
+        Ok(Box::new(core_estimator::CoreEstimator::new(self, cell, rx, full_scale)?))
     }
 }

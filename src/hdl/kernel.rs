@@ -10,7 +10,9 @@ pub fn bits<T: Foldable>(constant: T) -> T::Folded {
 
 /// What [`bits`] accepts.
 pub trait Foldable {
+    /// `i64` or `bool`.
     type Folded;
+    /// The value that the hardware sees.
     fn fold(self) -> Self::Folded;
 }
 

@@ -56,9 +56,10 @@ mod tree;
 mod value;
 mod wire;
 
-pub(crate) use export::hexadecimal;
 pub use export::{Export, Field, Port, export};
+pub(crate) use export::{hexadecimal, ports_of};
 pub use simulator::{Pins, Simulator, Top};
+pub(crate) use value::{flatten, gather};
 
 /// What the macros of this module expand to.
 #[doc(hidden)]
@@ -74,7 +75,7 @@ pub mod prelude {
     pub use super::buffer::{Fifo, Skid};
     pub use super::complex::Cx;
     pub use super::format::{Format, index_of, signed, unsigned, up_to};
-    pub use super::kernel::{Folded, Integer, ToBits, bits};
+    pub use super::kernel::{Foldable, Folded, Integer, ToBits, bits};
     pub use super::lanes::Lanes;
     pub use super::memory::{Ram, Rom};
     pub use super::multiplier::Multiplier;

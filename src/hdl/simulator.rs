@@ -9,7 +9,7 @@ use rust_hdl::prelude::{
 
 use super::clock::Clocked;
 use super::stream::End;
-use super::value::{Value, flatten};
+use super::value::{Value, flatten, gather};
 use super::wire::{INPUT, Net, OUTPUT};
 
 /// Ports as lists of integers, in the order of the export's [`Field`](super::Field)s.
@@ -40,10 +40,7 @@ macro_rules! pins {
 impl<T: Value, const ROLE: u8> Pins for Net<T, ROLE> {
     fn drive(&mut self, values: &mut std::slice::Iter<i64>) {
         if ROLE == INPUT {
-            self.next = T::ZERO.map(self.shape(), &mut |_, format| match format.bits() {
-                0 => 0,
-                _ => format.wrapping().fit(values.next().copied().unwrap_or(0)),
-            });
+            self.next = gather(self.shape(), values);
         }
     }
 

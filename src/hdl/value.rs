@@ -45,13 +45,23 @@ pub(super) fn overflows<T: Value>(value: T, shape: &T::Shape, kind: Overflow) ->
 }
 
 /// Appends the integers in `value` that take any bits.
-pub(super) fn flatten<T: Value>(value: T, shape: &T::Shape, leaves: &mut Vec<i64>) {
+#[inline(always)]
+pub(crate) fn flatten<T: Value>(value: T, shape: &T::Shape, leaves: &mut Vec<i64>) {
     value.map(shape, &mut |leaf, format| {
         if format.bits() > 0 {
             leaves.push(leaf);
         }
         leaf
     });
+}
+
+/// The value that [`flatten`] took apart. A number too wide for its place loses its top bits.
+#[inline(always)]
+pub(crate) fn gather<T: Value>(shape: &T::Shape, leaves: &mut std::slice::Iter<i64>) -> T {
+    T::ZERO.map(shape, &mut |_, format| match format.bits() {
+        0 => 0,
+        _ => format.plain().fit(leaves.next().copied().unwrap_or(0)),
+    })
 }
 
 impl Value for bool {

@@ -1,6 +1,8 @@
 //! The integration tests, in one binary so that they link once.
 
+mod conformance;
 mod estimate;
+mod estimators;
 mod flow;
 mod program;
 mod simulate;

@@ -49,5 +49,10 @@ pub fn export(block: &dyn Block, top: &str) -> Result<Export> {
     Ok(Export { top: top.into(), verilog, ports })
 }
 
+/// The ports that [`export`] would give `block`.
+pub(crate) fn ports_of(block: &dyn Block) -> Result<Vec<Port>> {
+    Ok(ports::of(&scan::scan(block).map_err(Error::failed)?))
+}
+
 /// A result inside the export, whose error says what is wrong with the block.
 type Outcome<T> = std::result::Result<T, String>;

@@ -1,0 +1,102 @@
+//! The one list of cores. Every command, engine and conformance test starts here.
+
+use super::{Core, Parameter, Parameters};
+use crate::hdl::{self, Export};
+use crate::{Error, Result};
+
+const CATALOGUE: &[Entry] = &[
+    // One line for each core.
+    super::ls::ENTRY,
+];
+
+/// What a core's streams carry.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// A resource grid in and the channel out, on the ports that all estimators share.
+    Estimator,
+    /// Something of its own.
+    Other,
+}
+
+/// A core before its parameters are chosen.
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    /// Its name on the command line.
+    pub name: &'static str,
+    /// What it is, in a line.
+    pub summary: &'static str,
+    /// What its streams carry.
+    pub kind: Kind,
+    /// What can be chosen.
+    pub parameters: &'static [Parameter],
+    /// Small builds, such as `"prb=7 rx=2"`, that between them use all of its hardware.
+    /// The conformance tests run each one.
+    pub trials: &'static [&'static str],
+    /// Makes it, or says why those values do not go together.
+    pub make: fn(&Parameters) -> Result<Box<dyn Core>>,
+}
+
+/// A core with its parameters.
+#[non_exhaustive]
+pub struct Build {
+    /// Its line in the catalogue.
+    pub entry: Entry,
+    /// Every parameter's value.
+    pub parameters: Parameters,
+    /// The core.
+    pub core: Box<dyn Core>,
+}
+
+/// Every core.
+pub fn catalogue() -> &'static [Entry] {
+    CATALOGUE
+}
+
+/// The core called `name`.
+pub fn find(name: &str) -> Result<&'static Entry> {
+    let wanted = name.to_lowercase().replace('_', "-");
+    CATALOGUE.iter().find(|entry| entry.name == wanted).ok_or_else(|| {
+        let names: Vec<_> = CATALOGUE.iter().map(|entry| entry.name).collect();
+        Error::usage(format!("there is no core {name:?}: use one of {}", names.join(", ")))
+    })
+}
+
+impl Entry {
+    /// As [`Self::build`], from text such as `"prb=25 rx=1"`.
+    pub fn build_from(&self, text: &str) -> Result<Build> {
+        let split = |word: &str| {
+            let (name, value) = word.split_once('=').unwrap_or((word, ""));
+            (name.into(), value.into())
+        };
+        self.build(&text.split_whitespace().map(split).collect::<Vec<_>>())
+    }
+
+    /// The core with its default parameters, apart from those in `assignments`.
+    pub fn build(&self, assignments: &[(String, String)]) -> Result<Build> {
+        let parameters = Parameters::resolve(self.name, self.parameters, assignments)?;
+        Ok(Build { entry: *self, core: (self.make)(&parameters)?, parameters })
+    }
+}
+
+impl Build {
+    /// The name of its top module: `chest_ls`.
+    pub fn module(&self) -> String {
+        format!("chest_{}", self.entry.name.replace('-', "_"))
+    }
+
+    /// The names of its flags, in the order of its readings.
+    pub fn flags(&self) -> Result<Vec<String>> {
+        let ports = hdl::ports_of(&*self.core.hardware())?;
+        Ok(ports
+            .iter()
+            .filter_map(|port| port.name.strip_prefix("flags_"))
+            .map(Into::into)
+            .collect())
+    }
+
+    /// Its Verilog.
+    pub fn export(&self) -> Result<Export> {
+        hdl::export(&*self.core.hardware(), &self.module())
+    }
+}

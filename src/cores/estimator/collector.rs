@@ -1,0 +1,72 @@
+//! Puts side by side the ports that a back end estimates one after another.
+
+use super::{Estimates, SAMPLE, Size};
+use crate::hdl::prelude::*;
+
+bundle! {
+    /// One port's share of a resource element.
+    pub(crate) struct PortEstimate(rx: usize) {
+        value: Lanes<Cx> = (rx, SAMPLE),
+        port: i64 = unsigned(2),
+        /// The cell's last port.
+        last_port: bool = (),
+        /// The element is the symbol's last.
+        last: bool = (),
+        /// The element is the subframe's first.
+        first: bool = (),
+    }
+}
+
+/// Takes a port every clock, from port 0 up. `ports.ready` is a register, fit to be a whole
+/// pipeline's enable. Latency: 2.
+#[derive(LogicBlock)]
+pub(crate) struct Collector {
+    pub ports: Sink<PortEstimate>,
+    pub estimates: Source<Estimates>,
+    pub empty: Output<bool>,
+    skid: Skid<PortEstimate>,
+    gathered: Reg<Lanes<Lanes<Cx>>>,
+    last: Reg<bool>,
+    first: Reg<bool>,
+    full: Reg<bool>,
+}
+
+impl Collector {
+    pub fn new(size: Size) -> Self {
+        Self {
+            ports: Sink::new(size.rx),
+            estimates: Source::new(size),
+            empty: Output::default(),
+            skid: Skid::new(size.rx),
+            gathered: Reg::new((size.ports, (size.rx, SAMPLE))),
+            last: Reg::new(()),
+            first: Reg::new(()),
+            full: Reg::default(),
+        }
+    }
+}
+
+impl Logic for Collector {
+    #[hdl_gen]
+    fn update(&mut self) {
+        Stream::join(&mut self.ports, &mut self.skid.sink);
+        self.skid.source.ready.next = self.estimates.ready.val() || !self.full.val();
+        if self.skid.source.ready.val() {
+            self.full.next = self.skid.source.valid.val() && self.skid.source.data.val().last_port;
+        }
+        if self.skid.source.ready.val() && self.skid.source.valid.val() {
+            if self.skid.source.data.val().port == 0 {
+                self.gathered.next = Value::ZERO;
+            }
+            self.gathered[self.skid.source.data.val().port.index()].next =
+                self.skid.source.data.val().value;
+            self.last.next = self.skid.source.data.val().last;
+            self.first.next = self.skid.source.data.val().first;
+        }
+        self.estimates.valid.next = self.full.val();
+        self.estimates.data.next.data = self.gathered.val();
+        self.estimates.data.next.last = self.last.val();
+        self.estimates.data.next.user = self.first.val();
+        self.empty.next = !self.full.val() && !self.skid.source.valid.val();
+    }
+}

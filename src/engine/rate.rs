@@ -1,0 +1,91 @@
+//! How fast a core takes its input, found by cycle simulation.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Bench, Engine, verilator};
+use crate::Result;
+use crate::cores::{Beats, Build, Burst, Purpose};
+use crate::flow::cache::Cache;
+
+/// Paces are whole numbers of these parts of a clock.
+const PARTS: u64 = 64;
+/// Raise it when the method changes.
+const METHOD: &str = "1";
+
+/// A core's speed in its slowest mode.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Rate {
+    /// The closest even spacing of input beats that it can keep up with for ever, never once
+    /// making the source wait.
+    pub clocks_per_beat: f64,
+    /// Clocks from the first beat in to the first beat out, at that pace.
+    pub latency_clocks: u64,
+}
+
+/// The latency at `pace`, unless the source had to wait.
+fn latency_at(bench: &mut Bench, bursts: &[Burst], pace: u64) -> Result<Option<u64>> {
+    bench.reset();
+    bench.traffic.gaps = Box::new(move |beat| (beat + 1) * pace / PARTS - beat * pace / PARTS - 1);
+    for burst in bursts {
+        bench.send(burst, &mut Beats::default())?;
+        if bench.log.refusals > 0 {
+            return Ok(None);
+        }
+    }
+    bench.drain(&mut Beats::default())?;
+    Ok(bench.log.first_out.zip(bench.log.first_in).map(|(out, first)| out.saturating_sub(first)))
+}
+
+/// The pace once every buffer is full. A short run at an even pace could hide a deficit in them.
+fn sustained(bench: &mut Bench, bursts: &[Burst]) -> Result<u64> {
+    let mut marks = Vec::new();
+    for _ in 0..2 {
+        bursts.iter().try_for_each(|burst| bench.send(burst, &mut Beats::default()))?;
+        marks.push((bench.log.clock, bench.log.beats_in));
+    }
+    Ok((PARTS * (marks[1].0 - marks[0].0)).div_ceil((marks[1].1 - marks[0].1).max(1)).max(PARTS))
+}
+
+fn measure(build: &Build) -> Result<Rate> {
+    eprintln!("measuring the rate of {}", build.entry.name);
+    let engine = if verilator::is_installed() { Engine::Verilator } else { Engine::Rtl };
+    let (mut bench, bursts) = (Bench::new(build, engine)?, build.core.stimulus(Purpose::Rate, 1));
+    let mut pace = sustained(&mut bench, &bursts)?;
+    let (mut too_fast, mut step) = (pace - 1, pace.div_ceil(32));
+    let mut latency = loop {
+        if let Some(latency) = latency_at(&mut bench, &bursts, pace)? {
+            break latency;
+        }
+        if pace > PARTS << 12 {
+            return Err(crate::Error::failed("the core makes its source wait at any pace"));
+        }
+        (too_fast, pace, step) = (pace, pace + step, 2 * step);
+    };
+    while pace - too_fast > 1.max(pace / 200) {
+        let middle = pace.midpoint(too_fast);
+        match latency_at(&mut bench, &bursts, middle)? {
+            Some(found) => (pace, latency) = (middle, found),
+            None => too_fast = middle,
+        }
+    }
+    Ok(Rate { clocks_per_beat: pace as f64 / PARTS as f64, latency_clocks: latency })
+}
+
+impl Rate {
+    /// Measures `build`, under Verilator if it is installed. The result is cached.
+    pub fn of(build: &Build) -> Result<Self> {
+        let inputs = [METHOD, env!("CARGO_PKG_VERSION"), &build.export()?.verilog];
+        Ok(Cache::user()?.entry("rate", &inputs, |_| measure(build))?.value)
+    }
+
+    /// The least clock at which `build` keeps real time.
+    pub fn realtime_mhz(&self, build: &Build) -> f64 {
+        self.clocks_per_beat * build.core.pace().beats_per_second / 1e6
+    }
+
+    /// Its items a second at a clock of `mhz`.
+    pub fn items_per_second(&self, build: &Build, mhz: f64) -> f64 {
+        mhz * 1e6 / self.clocks_per_beat * build.core.pace().items_per_beat
+    }
+}
