@@ -32,6 +32,13 @@ pub fn progress(what: &str, steps: u64) -> ProgressBar {
     bar.with_message(what.to_owned()).with_finish(ProgressFinish::AndClear)
 }
 
+/// The same, for work of unknown length.
+pub fn spinner(what: &str) -> ProgressBar {
+    let spinner = ProgressBar::new_spinner().with_message(what.to_owned());
+    spinner.enable_steady_tick(std::time::Duration::from_millis(120));
+    spinner.with_finish(ProgressFinish::AndClear)
+}
+
 /// An estimator's measurements in words, if it has any.
 pub fn describe(measurements: &Measurements) -> Option<String> {
     let Measurements { snr_db, rsrp_db, doppler_hz, cfo_hz, timing_ns, delay_spread_ns, .. } =

@@ -17,7 +17,7 @@ use crate::{Error, Result};
 /// Estimate the channel on a received resource grid
 #[derive(Args)]
 #[command(after_help = "Example:\n  chest estimate grid.npy --cell-id 301 --ports 2 -o h.npy")]
-pub struct Estimate {
+pub struct Arguments {
     /// A complex NumPy array, [rx, symbol, subcarrier], in whole subframes and at any scale
     grid: PathBuf,
     /// The physical cell id, 0 to 503
@@ -47,58 +47,56 @@ pub struct Estimate {
     output: PathBuf,
 }
 
-impl Estimate {
-    pub fn run(self) -> Result<()> {
-        let (choice, spans) = (self.estimator.choice(), self.frame.spans()?);
-        if let Some(scale) = self.full_scale.filter(|scale| !(scale.is_normal() && *scale > 0.0)) {
-            return Err(Error::usage(format!("--full-scale {scale} must be a positive number")));
-        }
-        for output in std::iter::once(&self.output).chain(&choice.vcd) {
-            spare_inputs(output, &[&self.grid])?;
-        }
-        let array = GridFile::open(&self.grid)?;
-        let grid = GridFile::new(&array, self.frame.cp)?;
-        let cell = Cell::new(self.cell_id, grid.prb(), self.ports, self.frame.cp)?;
-        let claim = Claim { cell, first_subframe: self.subframe.into(), spans };
-        let (rx, subframes) = (grid.antennas(), grid.subframe_count());
-        let shape = [rx, cell.ports, subframes * cell.symbols(), cell.subcarriers()];
-        let mut output = ArrayWriter::create(&self.output, &shape, 2)?;
-
-        let survey = self.survey(&grid, &claim)?;
-        let full_scale = self.full_scale.unwrap_or(survey.level.full_scale());
-        let mut estimator = super::stand_in(&choice, &cell, rx, full_scale)?;
-        let bar = console::progress("estimating", subframes as u64);
-        grid.for_each_subframe(subframes, |index, grid| {
-            let number = (claim.first_subframe + index) % 10;
-            let h = estimator.estimate(&Subframe { number, span: spans.0[number], grid })?;
-            bar.inc(1);
-            output.append(h.view())
-        })?;
-        drop(bar);
-        estimator.finish()?;
-        output.commit()?;
-
-        let measurements = estimator.measurements();
-        console::warn_of_flags(&choice.core, &measurements);
-        if self.json {
-            return console::print_json(&measurements);
-        }
-        console::print(format!("wrote {}: {shape:?}", self.output.display()))?;
-        console::describe(&measurements).map_or(Ok(()), console::print)
+pub fn run(arguments: Arguments) -> Result<()> {
+    let (choice, spans) = (arguments.estimator.choice(), arguments.frame.spans()?);
+    if let Some(scale) = arguments.full_scale.filter(|scale| !(scale.is_normal() && *scale > 0.0)) {
+        return Err(Error::usage(format!("--full-scale {scale} must be a positive number")));
     }
-
-    /// Reads the grid once, and stops or warns if it is not what the options say.
-    fn survey(&self, grid: &GridFile, claim: &Claim) -> Result<Survey> {
-        let survey = Survey::of(grid)?;
-        if !self.force
-            && let Some(mistake) = survey.mistake(grid, claim)?
-        {
-            return Err(grid.fault(format!(
-                "lacks the pilots of cell {} from subframe {}; {mistake} (--force goes on regardless)",
-                self.cell_id, self.subframe
-            )));
-        }
-        survey.doubts(claim).iter().for_each(console::warn);
-        Ok(survey)
+    for output in std::iter::once(&arguments.output).chain(&choice.vcd) {
+        spare_inputs(output, &[&arguments.grid])?;
     }
+    let array = GridFile::open(&arguments.grid)?;
+    let grid = GridFile::new(&array, arguments.frame.cp)?;
+    let cell = Cell::new(arguments.cell_id, grid.prb(), arguments.ports, arguments.frame.cp)?;
+    let claim = Claim { cell, first_subframe: arguments.subframe.into(), spans };
+    let (rx, subframes) = (grid.antennas(), grid.subframe_count());
+    let shape = [rx, cell.ports, subframes * cell.symbols(), cell.subcarriers()];
+    let mut output = ArrayWriter::create(&arguments.output, &shape, 2)?;
+
+    let survey = survey(&arguments, &grid, &claim)?;
+    let full_scale = arguments.full_scale.unwrap_or(survey.level.full_scale());
+    let mut estimator = super::stand_in(&choice, &cell, rx, full_scale)?;
+    let bar = console::progress("estimating", subframes as u64);
+    grid.for_each_subframe(subframes, |index, grid| {
+        let number = (claim.first_subframe + index) % 10;
+        let h = estimator.estimate(&Subframe { number, span: spans.0[number], grid })?;
+        bar.inc(1);
+        output.append(h.view())
+    })?;
+    drop(bar);
+    estimator.finish()?;
+    output.commit()?;
+
+    let measurements = estimator.measurements();
+    console::warn_of_flags(&choice.core, &measurements);
+    if arguments.json {
+        return console::print_json(&measurements);
+    }
+    console::print(format!("wrote {}: {shape:?}", arguments.output.display()))?;
+    console::describe(&measurements).map_or(Ok(()), console::print)
+}
+
+/// Reads the grid once, and stops or warns if it is not what the options say.
+fn survey(arguments: &Arguments, grid: &GridFile, claim: &Claim) -> Result<Survey> {
+    let survey = Survey::of(grid)?;
+    if !arguments.force
+        && let Some(mistake) = survey.mistake(grid, claim)?
+    {
+        return Err(grid.fault(format!(
+            "lacks the pilots of cell {} from subframe {}; {mistake} (--force goes on regardless)",
+            arguments.cell_id, arguments.subframe
+        )));
+    }
+    survey.doubts(claim).iter().for_each(console::warn);
+    Ok(survey)
 }

@@ -8,8 +8,11 @@ use crate::{Error, Result};
 
 mod console;
 mod cores;
+mod decode;
+mod demo;
 mod estimate;
 mod frame;
+mod generate;
 mod options;
 mod simulate;
 mod synth;
@@ -24,9 +27,12 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Cores(cores::Arguments),
+    Demo(demo::Arguments),
+    Decode(decode::Arguments),
+    Estimate(estimate::Arguments),
+    Generate(generate::Arguments),
     Simulate(simulate::Arguments),
     Synth(synth::Arguments),
-    Estimate(estimate::Estimate),
 }
 
 fn run(command: Command) -> Result<()> {
@@ -34,7 +40,10 @@ fn run(command: Command) -> Result<()> {
         Command::Cores(arguments) => cores::run(arguments),
         Command::Simulate(arguments) => simulate::run(arguments),
         Command::Synth(arguments) => synth::run(arguments),
-        Command::Estimate(command) => command.run(),
+        Command::Demo(arguments) => demo::run(arguments),
+        Command::Decode(arguments) => decode::run(arguments),
+        Command::Estimate(arguments) => estimate::run(arguments),
+        Command::Generate(arguments) => generate::run(arguments),
     }
 }
 

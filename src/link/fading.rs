@@ -109,7 +109,7 @@ impl fmt::Display for Profile {
     }
 }
 
-fn within(what: &str, value: f64, least: f64, most: f64, unit: &str) -> Result<()> {
+pub(super) fn within(what: &str, value: f64, least: f64, most: f64, unit: &str) -> Result<()> {
     if (least..=most).contains(&value) {
         return Ok(());
     }

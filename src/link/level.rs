@@ -22,6 +22,15 @@ impl Level {
         });
     }
 
+    /// The level of the same values at `gain` times their size.
+    pub fn amplified(self, gain: f64) -> Self {
+        Self {
+            peak_power: self.peak_power * gain * gain,
+            energy: self.energy * gain * gain,
+            ..self
+        }
+    }
+
     pub fn rms(&self) -> f32 {
         (self.energy / self.count.max(1) as f64).sqrt() as f32
     }

@@ -2,4 +2,5 @@
 
 pub(crate) mod canvas;
 pub(crate) mod chart;
+pub(crate) mod reception;
 pub(crate) mod sweep;

@@ -39,6 +39,23 @@ impl Format {
         2 * self.0.bytes()
     }
 
+    pub(crate) const fn is_float(self) -> bool {
+        self.0.is_float()
+    }
+
+    /// The signed format for an unsigned one, and the reverse.
+    pub(crate) fn with_other_sign(self) -> Option<Self> {
+        let pairs = [(Kind::U8, Kind::I8), (Kind::U16, Kind::I16), (Kind::U32, Kind::I32)];
+        let mut both_ways = pairs.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]);
+        both_ways
+            .find(|pair| pair.0 == self.0.kind)
+            .map(|(_, kind)| Self(Number { kind, ..self.0 }))
+    }
+
+    pub(crate) const fn with_other_byte_order(self) -> Self {
+        Self(Number { big_endian: !self.0.big_endian && self.0.bytes() > 1, ..self.0 })
+    }
+
     fn names(self) -> (&'static str, &'static str) {
         let row = NAMES.iter().find(|row| row.0 == self.0.kind).expect("every format is listed");
         (row.1, row.2[0])

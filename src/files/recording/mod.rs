@@ -212,6 +212,11 @@ impl Recording {
         Self::new(self.input.clone(), self.files.clone(), self.description.clone(), options)
     }
 
+    /// What messages call it.
+    pub(crate) fn name(&self) -> impl std::fmt::Display {
+        self.input.path.display()
+    }
+
     /// The files that it is made of.
     pub fn files(&self) -> &[PathBuf] {
         &self.files

@@ -7,3 +7,4 @@ mod ls;
 pub use averaged::AveragedLs;
 pub use lmmse::Lmmse;
 pub use ls::Ls;
+pub(crate) use ls::pilot_rows;

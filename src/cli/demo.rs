@@ -1,0 +1,66 @@
+//! `chest demo`: a faded signal, through the simulated hardware, to a decoded cell and a plot.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::options::EstimatorOptions;
+use super::{console, decode};
+use crate::link::fading::Channel;
+use crate::link::receiver::Receiver;
+use crate::link::scene::{EstimationError, Recorder, Scene};
+use crate::lte::{Cell, CyclicPrefix};
+use crate::report::canvas::Drawing;
+use crate::report::reception::Reception;
+use crate::{Error, Result};
+
+const LENGTH_S: f64 = 0.045;
+
+/// Make a faded signal, decode it through the cycle simulation of a core, and plot the channel
+#[derive(Args)]
+#[command(
+    mut_arg("engine", |engine| engine.default_value("rtl")),
+    after_help = "Examples:\n  chest demo\n  chest demo --estimator ls --engine model --plot ls.svg"
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    estimator: EstimatorOptions,
+    /// Where to draw the channel and the equalised constellation, as .png or .svg
+    #[arg(long, value_name = "FILE", default_value = "chest-demo.png")]
+    plot: PathBuf,
+}
+
+fn scene() -> Result<Scene> {
+    let cell = Cell::new(214, 25, 2, CyclicPrefix::Normal)?;
+    let usual = Scene::new(cell, Channel::new("eva".parse()?, 70.0));
+    Ok(Scene {
+        sfn: 417,
+        frame_start_s: 3.1e-3,
+        snr_db: 20.0,
+        cfo_hz: 12.4e3,
+        clock_ppm: -6.8,
+        ..usual
+    })
+}
+
+pub fn run(arguments: Arguments) -> Result<()> {
+    let (scene, choice) = (scene()?, arguments.estimator.choice());
+    decode::check_plot(&arguments.plot)?;
+    console::print(format!("sent {scene}"))?;
+    let samples = scene.record(LENGTH_S)?;
+    let receiver = Receiver::search(&samples, 0.0)?;
+    let Some(&cell) = receiver.cells().first() else {
+        return Err(Error::failed("the receiver found no cell in its own signal"));
+    };
+
+    let recorder = Recorder::new(&scene)?;
+    let (mut reception, mut error) = (Reception::new(cell, LENGTH_S), EstimationError::default());
+    let report = decode::receive(&receiver, 0, &choice, LENGTH_S, |step| {
+        reception.add(step);
+        error.add(&recorder, step);
+    })?;
+    [reception].save(&arguments.plot)?;
+    console::print(decode::describe(&report, &choice))?;
+    console::print(format!("  estimation error {:.1} dB against the true channel", error.db()))?;
+    console::print(format!("wrote {}", arguments.plot.display()))
+}

@@ -1,0 +1,100 @@
+//! A Fourier transform at any evenly spaced frequencies (Bluestein's chirp-z algorithm).
+//!
+//! It takes OFDM symbols to and from samples at any rate, so nothing wide needs resampling.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use num_complex::Complex32;
+use rustfft::{Fft, FftPlanner};
+
+use super::phasor::turn;
+
+/// A forward and an inverse FFT of one size, unscaled, with their working space.
+pub(crate) struct Transforms {
+    plans: [Arc<dyn Fft<f32>>; 2],
+    scratch: Vec<Complex32>,
+}
+
+impl Transforms {
+    pub fn new(size: usize) -> Self {
+        thread_local!(static PLANNER: RefCell<FftPlanner<f32>> = RefCell::new(FftPlanner::new()));
+        let plans =
+            PLANNER.with_borrow_mut(|p| [p.plan_fft_forward(size), p.plan_fft_inverse(size)]);
+        let scratch = plans[0].get_inplace_scratch_len().max(plans[1].get_inplace_scratch_len());
+        Self { plans, scratch: vec![Complex32::ZERO; scratch] }
+    }
+
+    pub fn forward(&mut self, values: &mut [Complex32]) {
+        self.plans[0].process_with_scratch(values, &mut self.scratch);
+    }
+
+    pub fn inverse(&mut self, values: &mut [Complex32]) {
+        self.plans[1].process_with_scratch(values, &mut self.scratch);
+    }
+}
+
+/// y(k) = Σ x(n) exp(j 2π n (first + k step)).
+pub(crate) struct Chirp {
+    before: Vec<Complex32>,
+    /// The spectrum of the chirp that the input is convolved with.
+    kernel: Vec<Complex32>,
+    after: Vec<Complex32>,
+    transforms: Transforms,
+    work: Vec<Complex32>,
+}
+
+impl Chirp {
+    /// `first` and `step` are in cycles for each input.
+    pub fn new(inputs: usize, outputs: usize, first: f64, step: f64) -> Self {
+        let power = (inputs + outputs).next_power_of_two();
+        let sizes = [power / 8 * 5, power / 4 * 3];
+        let size = sizes.into_iter().find(|&size| size >= inputs + outputs).unwrap_or(power);
+        let square = |n: usize| step * (n * n) as f64 / 2.0;
+        let lag = |i| if i < outputs { i } else { size - i };
+        let mut kernel: Vec<_> = (0..size).map(|i| turn(-square(lag(i))) / size as f32).collect();
+        let mut transforms = Transforms::new(size);
+        transforms.forward(&mut kernel);
+        Self {
+            before: (0..inputs).map(|n| turn(square(n) + first * n as f64)).collect(),
+            kernel,
+            after: (0..outputs).map(|k| turn(square(k))).collect(),
+            transforms,
+            work: vec![Complex32::ZERO; size],
+        }
+    }
+
+    pub fn inputs(&self) -> usize {
+        self.before.len()
+    }
+
+    /// Transforms `input`, which is cut or padded with zeros to the length given.
+    pub fn run(&mut self, input: impl IntoIterator<Item = Complex32>) -> &[Complex32] {
+        self.work.fill(Complex32::ZERO);
+        let terms = input.into_iter().zip(&self.before);
+        self.work.iter_mut().zip(terms).for_each(|(w, (x, chirp))| *w = x * chirp);
+        self.transforms.forward(&mut self.work);
+        self.work.iter_mut().zip(&self.kernel).for_each(|(w, kernel)| *w *= kernel);
+        self.transforms.inverse(&mut self.work);
+        self.work.iter_mut().zip(&self.after).for_each(|(w, chirp)| *w *= chirp);
+        &self.work[..self.after.len()]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_equals_the_sum_that_defines_it() {
+        for (inputs, outputs) in [(137, 73), (5, 300), (128, 128)] {
+            let x: Vec<_> = (0..inputs).map(|n| turn(0.37 * (n * n * n) as f64)).collect();
+            let (first, step) = (0.271, -1.0 / 136.53);
+            for (k, y) in Chirp::new(inputs, outputs, first, step).run(x.clone()).iter().enumerate()
+            {
+                let term = |n: usize| x[n] * turn(n as f64 * (first + k as f64 * step));
+                assert!((y - (0..inputs).map(term).sum::<Complex32>()).norm() < 1e-3);
+            }
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! Explains a recording in which no cell is found, by trying the usual mistakes.
+
+use num_complex::Complex32;
+
+use super::condition::Condition;
+use super::search::{Area, search};
+use super::{MAX_RATE_HZ, MIN_RATE_HZ, REACH_HZ, Receiver};
+use crate::Result;
+use crate::files::{Format, Recording, RecordingOptions, Signal};
+use crate::link::chirp::Transforms;
+use crate::lte::{FRAME_S, SUBCARRIER_SPACING_HZ};
+
+/// Each other way to read the file is searched for this long.
+const TRIAL_S: f64 = 0.06;
+/// Clipping of more than this share of the values is worth a word.
+const HEAVY_CLIPPING: f64 = 0.05;
+/// Samples in which a symbol's length is sought.
+const LAG_SAMPLES: u64 = 1 << 19;
+/// Rates that radios offer are multiples of one of these.
+const RATE_GRIDS_HZ: [f64; 5] = [1.92e6, 1e6, 1.024e6, 0.64e6, 0.1e6];
+
+/// Doubts about a recording, whether or not it holds a cell.
+pub(crate) fn doubts(recording: &Recording, receiver: &Receiver) -> Vec<String> {
+    let (format, condition) = (recording.format(), &receiver.condition);
+    // With the wrong sign convention, small values jump between the two ends of the range.
+    if condition.rms() > 0.8
+        && let Some(other) = format.with_other_sign()
+        && let Ok(quieter) = recording.reread(|options| {
+            (options.format, options.duration_s) =
+                (Some(other), Some(TRIAL_S.min(recording.duration_s())));
+        })
+        && Condition::of(&quieter).is_ok_and(|quieter| quieter.rms() < 0.7 * condition.rms())
+    {
+        return vec![format!("the samples look like {other}, not {format}: try --format {other}")];
+    }
+    // A weak signal of a bit or two sits at its extremes too, without touching full scale.
+    let coarse = !format.is_float() && condition.rms() < 0.02;
+    if condition.clipped > HEAVY_CLIPPING && condition.rms() > 0.0 && !coarse {
+        let percent = 100.0 * condition.clipped;
+        return vec![format!("{percent:.0}% of the values are clipped: record with less gain")];
+    }
+    Vec::new()
+}
+
+/// The likeliest reason why `receiver` found nothing.
+pub(crate) fn explain(recording: &Recording, receiver: &Receiver) -> String {
+    if receiver.condition.rms() == 0.0 {
+        return "it is silent: the samples never change. Check the radio and the recorder".into();
+    }
+    if let Some(advice) = other_reading(recording, receiver.offset_hz) {
+        return advice;
+    }
+    let (seconds, format, rate) = (recording.duration_s(), recording.format(), recording.rate_hz());
+    if seconds < FRAME_S * 1.1 {
+        let ms = seconds * 1e3;
+        return format!(
+            "it lasts {ms:.2} ms, and it takes 11 ms to be sure of a frame's start: record for longer"
+        );
+    }
+    format!(
+        "read as {format} at {rate} samples a second, it shows none within {} kHz of the centre, \
+         and nor do the usual other formats and rates. Check the frequency and the gain, or give \
+         --offset for a cell that is off centre",
+        REACH_HZ / 1e3
+    )
+}
+
+/// Another way to read the file that gives a cell.
+fn other_reading(recording: &Recording, offset_hz: f64) -> Option<String> {
+    let (own_format, own_rate) = (recording.format(), recording.rate_hz());
+    let mut formats = vec![
+        Format::CU8,
+        Format::CS8,
+        Format::CS16,
+        Format::CF32,
+        own_format.with_other_byte_order(),
+    ];
+    formats.retain(|&format| format != own_format);
+    formats.insert(0, own_format);
+    for format in formats {
+        let reread = |change: &dyn Fn(&mut RecordingOptions)| {
+            recording.reread(|options| {
+                options.format = Some(format);
+                change(options);
+            })
+        };
+        let Ok(rates) = reread(&|_| ()).and_then(|other| likely_rates(&other)) else { continue };
+        let others = rates.iter().filter(|&&rate| rate != own_rate).map(|&rate| (rate, false));
+        let swapped = rates.first().map(|&rate| (rate, true));
+        let own = (own_rate, format == own_format);
+        for (rate, swap) in [own].into_iter().chain(others).chain(swapped.filter(|&s| s != own)) {
+            let other = reread(&|options| {
+                options.start_s *= own_rate / rate;
+                options.duration_s = options.duration_s.map(|seconds| seconds * own_rate / rate);
+                (options.rate_hz, options.swap_iq) = (Some(rate), options.swap_iq != swap);
+            });
+            let Some(id) = other.ok().and_then(|other| first_cell(&other, offset_hz)) else {
+                continue;
+            };
+            let changes = [
+                (format != own_format, "the format seems wrong", format!("--format {format}")),
+                (rate != own_rate, "the rate seems wrong", format!("--rate {}M", rate / 1e6)),
+                (swap, "I and Q seem swapped", "--swap-iq toggled".into()),
+            ];
+            let (causes, fixes): (Vec<_>, Vec<_>) =
+                changes.into_iter().filter(|c| c.0).map(|c| (c.1, c.2)).unzip();
+            return Some(format!(
+                "{}: cell {id} appears with {}",
+                causes.join(", and "),
+                fixes.join(" ")
+            ));
+        }
+    }
+    None
+}
+
+fn first_cell(signal: &dyn Signal, centre_hz: f64) -> Option<usize> {
+    Receiver::check(signal, centre_hz).ok()?;
+    let cells =
+        search(signal, &Area { times: 0.0..TRIAL_S, centre_hz, reach_hz: REACH_HZ }).ok()?;
+    cells.first().map(|found| found.cell.id)
+}
+
+/// Rates at which the samples would be LTE: prefixes make them resemble themselves a symbol later.
+fn likely_rates(signal: &dyn Signal) -> Result<Vec<f64>> {
+    let mut lags = signal.read(0..signal.samples().min(LAG_SAMPLES))?.swap_remove(0);
+    let peak = lags.iter().map(|x| x.l1_norm()).fold(f32::MIN_POSITIVE, f32::max);
+    lags.iter_mut().for_each(|x| *x /= peak);
+    lags.resize(lags.len().next_power_of_two(), Complex32::ZERO);
+    let mut transforms = Transforms::new(lags.len());
+    transforms.forward(&mut lags);
+    // Tones resemble themselves at every lag, so their bins are cut down to size.
+    let limit = 4.0 * lags.iter().map(|x| x.norm()).sum::<f32>() / lags.len() as f32;
+    lags.iter_mut().for_each(|x| *x = x.norm().min(limit).powi(2).into());
+    transforms.inverse(&mut lags);
+
+    let lag = |rate_hz: f64| (rate_hz / SUBCARRIER_SPACING_HZ) as usize;
+    let range = lag(MIN_RATE_HZ) - 1..lag(MAX_RATE_HZ).min(lags.len() / 2);
+    let strength = |lag: usize| f64::from(lags[lag].norm());
+    let mean = range.clone().map(strength).sum::<f64>() / range.len() as f64;
+    let top = range.max_by(|&a, &b| strength(a).total_cmp(&strength(b)));
+    let Some(top) = top.filter(|&top| strength(top) > 5.0 * mean) else { return Ok(Vec::new()) };
+    let measured_hz = top as f64 * SUBCARRIER_SPACING_HZ;
+    let mut rates = Vec::new();
+    for rate in RATE_GRIDS_HZ.map(|grid| (measured_hz / grid).round() * grid) {
+        if (rate - measured_hz).abs() < SUBCARRIER_SPACING_HZ + 2e-4 * rate
+            && !rates.contains(&rate)
+        {
+            rates.push(rate);
+        }
+    }
+    Ok(if rates.is_empty() { vec![measured_hz] } else { rates })
+}
