@@ -44,6 +44,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<()> {
     let mut choice = arguments.estimator.choice();
+    choice.check()?;
     let recording = Recording::open(&arguments.file, &arguments.recording)?;
     for output in arguments.plot.iter().chain(&choice.vcd) {
         spare_inputs(output, recording.files())?;
@@ -115,7 +116,7 @@ pub fn receive(
 ) -> Result<CellReport> {
     let name = format!("cell {}", receiver.cells()[index].id);
     let bar = console::progress(&name, (length_s / SUBFRAME_S) as u64);
-    let estimator = |cell: &_, rx, full_scale| super::stand_in(choice, cell, rx, full_scale);
+    let estimator = |cell: &_, rx, full_scale| choice.estimator(cell, rx, full_scale);
     let report = receiver.decode(index, estimator, |step| {
         bar.set_position((step.time_s / SUBFRAME_S) as u64);
         observe(step);

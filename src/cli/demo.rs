@@ -45,6 +45,7 @@ fn scene() -> Result<Scene> {
 
 pub fn run(arguments: Arguments) -> Result<()> {
     let (scene, choice) = (scene()?, arguments.estimator.choice());
+    choice.check()?;
     decode::check_plot(&arguments.plot)?;
     console::print(format!("sent {scene}"))?;
     let samples = scene.record(LENGTH_S)?;

@@ -49,6 +49,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<()> {
     let (choice, spans) = (arguments.estimator.choice(), arguments.frame.spans()?);
+    choice.check()?;
     if let Some(scale) = arguments.full_scale.filter(|scale| !(scale.is_normal() && *scale > 0.0)) {
         return Err(Error::usage(format!("--full-scale {scale} must be a positive number")));
     }
@@ -65,7 +66,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
 
     let survey = survey(&arguments, &grid, &claim)?;
     let full_scale = arguments.full_scale.unwrap_or(survey.level.full_scale());
-    let mut estimator = super::stand_in(&choice, &cell, rx, full_scale)?;
+    let mut estimator = choice.estimator(&cell, rx, full_scale)?;
     let bar = console::progress("estimating", subframes as u64);
     grid.for_each_subframe(subframes, |index, grid| {
         let number = (claim.first_subframe + index) % 10;

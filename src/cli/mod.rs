@@ -58,13 +58,3 @@ pub fn main() -> ExitCode {
         }
     }
 }
-
-/// The floating-point LS estimator, until the engines run cores.
-fn stand_in(
-    _: &crate::engine::Choice,
-    cell: &crate::lte::Cell,
-    _rx: usize,
-    _full_scale: f32,
-) -> Result<Box<dyn crate::engine::Estimator>> {
-    Ok(Box::new(crate::link::reference::Ls(*cell)))
-}

@@ -5,4 +5,7 @@ mod estimate;
 mod estimators;
 mod flow;
 mod program;
+mod real_recordings;
+mod receiver;
+mod recordings;
 mod simulate;

@@ -212,6 +212,10 @@ impl Recording {
         Self::new(self.input.clone(), self.files.clone(), self.description.clone(), options)
     }
 
+    pub(crate) fn is_swapped(&self) -> bool {
+        self.options.swap_iq
+    }
+
     /// What messages call it.
     pub(crate) fn name(&self) -> impl std::fmt::Display {
         self.input.path.display()

@@ -3,12 +3,12 @@
 use num_complex::Complex32;
 
 use super::condition::Condition;
-use super::search::{Area, search};
+use super::search::{Area, Found, search};
 use super::{MAX_RATE_HZ, MIN_RATE_HZ, REACH_HZ, Receiver};
 use crate::Result;
-use crate::files::{Format, Recording, RecordingOptions, Signal};
+use crate::files::{Format, Recording, Signal};
 use crate::link::chirp::Transforms;
-use crate::lte::{FRAME_S, SUBCARRIER_SPACING_HZ};
+use crate::lte::{FRAME_S, SUBCARRIER_SPACING_HZ, SUBFRAME_S};
 
 /// Each other way to read the file is searched for this long.
 const TRIAL_S: f64 = 0.06;
@@ -44,7 +44,7 @@ pub(crate) fn doubts(recording: &Recording, receiver: &Receiver) -> Vec<String> 
 
 /// The likeliest reason why `receiver` found nothing.
 pub(crate) fn explain(recording: &Recording, receiver: &Receiver) -> String {
-    if receiver.condition.rms() == 0.0 {
+    if receiver.condition.rms() == 0.0 && recording.samples() > 1 {
         return "it is silent: the samples never change. Check the radio and the recorder".into();
     }
     if let Some(advice) = other_reading(recording, receiver.offset_hz) {
@@ -65,60 +65,85 @@ pub(crate) fn explain(recording: &Recording, receiver: &Receiver) -> String {
     )
 }
 
-/// Another way to read the file that gives a cell.
-fn other_reading(recording: &Recording, offset_hz: f64) -> Option<String> {
-    let (own_format, own_rate) = (recording.format(), recording.rate_hz());
-    let mut formats = vec![
-        Format::CU8,
-        Format::CS8,
-        Format::CS16,
-        Format::CF32,
-        own_format.with_other_byte_order(),
-    ];
-    formats.retain(|&format| format != own_format);
-    formats.insert(0, own_format);
-    for format in formats {
-        let reread = |change: &dyn Fn(&mut RecordingOptions)| {
-            recording.reread(|options| {
-                options.format = Some(format);
-                change(options);
-            })
-        };
-        let Ok(rates) = reread(&|_| ()).and_then(|other| likely_rates(&other)) else { continue };
-        let others = rates.iter().filter(|&&rate| rate != own_rate).map(|&rate| (rate, false));
-        let swapped = rates.first().map(|&rate| (rate, true));
-        let own = (own_rate, format == own_format);
-        for (rate, swap) in [own].into_iter().chain(others).chain(swapped.filter(|&s| s != own)) {
-            let other = reread(&|options| {
-                options.start_s *= own_rate / rate;
-                options.duration_s = options.duration_s.map(|seconds| seconds * own_rate / rate);
-                (options.rate_hz, options.swap_iq) = (Some(rate), options.swap_iq != swap);
-            });
-            let Some(id) = other.ok().and_then(|other| first_cell(&other, offset_hz)) else {
-                continue;
-            };
-            let changes = [
-                (format != own_format, "the format seems wrong", format!("--format {format}")),
-                (rate != own_rate, "the rate seems wrong", format!("--rate {}M", rate / 1e6)),
-                (swap, "I and Q seem swapped", "--swap-iq toggled".into()),
-            ];
-            let (causes, fixes): (Vec<_>, Vec<_>) =
-                changes.into_iter().filter(|c| c.0).map(|c| (c.1, c.2)).unzip();
-            return Some(format!(
-                "{}: cell {id} appears with {}",
-                causes.join(", and "),
-                fixes.join(" ")
-            ));
-        }
-    }
-    None
+/// A way to read a file.
+#[derive(Clone, Copy, PartialEq)]
+struct Reading {
+    format: Format,
+    rate_hz: f64,
+    swapped: bool,
 }
 
-fn first_cell(signal: &dyn Signal, centre_hz: f64) -> Option<usize> {
-    Receiver::check(signal, centre_hz).ok()?;
-    let cells =
-        search(signal, &Area { times: 0.0..TRIAL_S, centre_hz, reach_hz: REACH_HZ }).ok()?;
-    cells.first().map(|found| found.cell.id)
+impl Reading {
+    fn of(recording: &Recording) -> Self {
+        Self {
+            format: recording.format(),
+            rate_hz: recording.rate_hz(),
+            swapped: recording.is_swapped(),
+        }
+    }
+
+    fn apply(self, recording: &Recording) -> Result<Recording> {
+        let scale = recording.rate_hz() / self.rate_hz;
+        recording.reread(|options| {
+            options.start_s *= scale;
+            options.duration_s = options.duration_s.map(|seconds| seconds * scale);
+            (options.format, options.rate_hz) = (Some(self.format), Some(self.rate_hz));
+            options.swap_iq = self.swapped;
+        })
+    }
+
+    fn advice(self, given: Self, cell_id: usize) -> String {
+        let swap = if self.swapped { "--swap-iq" } else { "no --swap-iq" };
+        let changes = [
+            (
+                self.format != given.format,
+                "the format seems wrong",
+                format!("--format {}", self.format),
+            ),
+            (
+                self.rate_hz != given.rate_hz,
+                "the rate seems wrong",
+                format!("--rate {}M", self.rate_hz / 1e6),
+            ),
+            (self.swapped != given.swapped, "I and Q seem swapped", swap.into()),
+        ];
+        let (causes, fixes): (Vec<_>, Vec<_>) =
+            changes.into_iter().filter(|c| c.0).map(|c| (c.1, c.2)).unzip();
+        format!("{}: cell {cell_id} appears with {}", causes.join(", and "), fixes.join(" "))
+    }
+}
+
+/// Advice on the other reading that gives the clearest cell. Some wrong ones give a faint cell too.
+fn other_reading(recording: &Recording, offset_hz: f64) -> Option<String> {
+    let given = Reading::of(recording);
+    let mut readings = vec![given, Reading { swapped: !given.swapped, ..given }];
+    let usual = [Format::CU8, Format::CS8, Format::CS16, Format::CF32];
+    for format in usual.into_iter().chain([given.format, given.format.with_other_byte_order()]) {
+        let plain = Reading { format, ..given };
+        let Ok(rates) = plain.apply(recording).and_then(|other| likely_rates(&other)) else {
+            continue;
+        };
+        let at_rate = |rate_hz| [false, true].map(|swapped| Reading { format, rate_hz, swapped });
+        for reading in rates.into_iter().flat_map(at_rate).chain([plain]) {
+            if !readings.contains(&reading) {
+                readings.push(reading);
+            }
+        }
+    }
+    let cell = |&reading: &Reading| {
+        Some((reading, strongest(&reading.apply(recording).ok()?, offset_hz)?))
+    };
+    let (reading, found) =
+        readings[1..].iter().filter_map(cell).max_by(|a, b| a.1.fit.total_cmp(&b.1.fit))?;
+    Some(reading.advice(given, found.cell.id))
+}
+
+fn strongest(signal: &dyn Signal, centre_hz: f64) -> Option<Found> {
+    Receiver::check(signal, centre_hz).ok().filter(|()| signal.duration_s() >= SUBFRAME_S)?;
+    search(signal, &Area { times: 0.0..TRIAL_S, centre_hz, reach_hz: REACH_HZ })
+        .ok()?
+        .into_iter()
+        .next()
 }
 
 /// Rates at which the samples would be LTE: prefixes make them resemble themselves a symbol later.
@@ -149,5 +174,6 @@ fn likely_rates(signal: &dyn Signal) -> Result<Vec<f64>> {
             rates.push(rate);
         }
     }
+    rates.truncate(2);
     Ok(if rates.is_empty() { vec![measured_hz] } else { rates })
 }

@@ -115,9 +115,12 @@ impl<'a> Receiver<'a> {
         Self::check(signal, offset_hz)?;
         let (condition, length_s) = (Condition::of(signal)?, signal.duration_s());
         let mut receiver = Self { signal, offset_hz, condition, found: Vec::new() };
+        if length_s < SUBFRAME_S || receiver.condition.rms() == 0.0 {
+            return Ok(receiver);
+        }
         let excerpts = ((length_s / EXCERPT_S * 2.0) as usize).clamp(1, EXCERPTS);
         for start_s in (0..excerpts).map(|i| length_s * i as f64 / excerpts as f64) {
-            if receiver.found.is_empty() && receiver.condition.rms() > 0.0 {
+            if receiver.found.is_empty() {
                 let area = Area {
                     times: start_s..start_s + EXCERPT_S,
                     centre_hz: offset_hz,
@@ -146,12 +149,6 @@ impl<'a> Receiver<'a> {
         if !(-room_hz..=room_hz).contains(&offset_hz) {
             return Err(Error::usage(format!(
                 "an offset of {offset_hz} Hz lies outside the recording: the most is ±{room_hz} Hz"
-            )));
-        }
-        if signal.duration_s() < SUBFRAME_S {
-            return Err(Error::failed(format!(
-                "the recording lasts {:.3} ms, less than a subframe: it is cut off, or the rate is wrong",
-                signal.duration_s() * 1e3
             )));
         }
         Ok(())

@@ -1,16 +1,20 @@
 //! What a cell's pilots say of the errors in a track.
 
+use std::f64::consts::TAU;
+
 use num_complex::Complex64;
 
 use crate::engine::Subframe;
 use crate::link::phasor::{Phasor, wide};
 use crate::link::reference::pilot_rows;
-use crate::lte::{Cell, SUBCARRIER_SPACING_HZ, SUBFRAME_S};
+use crate::lte::{Cell, FRAME_S, SUBCARRIER_SPACING_HZ, SUBFRAME_S};
 
 /// Neighbouring pilots are added before symbols are compared, which helps in noise.
 const POOLED: usize = 3;
 /// Sums that score less than this are mostly noise, and measure nothing.
 const USABLE: f64 = 3.0;
+/// A channel holds still if its correlation over half a frame is above this.
+const STILL: f64 = 0.4;
 const SLOT_S: f64 = SUBFRAME_S / 2.0;
 
 /// A measurement and its variance.
@@ -28,17 +32,20 @@ impl Reading {
     }
 }
 
-/// Products of LS values of ports 0 and 1, summed over some subframes.
-#[derive(Clone, Copy, Debug, Default)]
+/// Products of LS values of ports 0 and 1, summed over a frame's worth of subframes.
+#[derive(Clone, Debug, Default)]
 pub(super) struct Offsets {
     /// From each pilot to the next one down, for each port.
     across: [Phasor; 2],
     /// From each slot to the next, in the lower and the upper half of the band.
     along: [Phasor; 2],
+    /// For each subframe, if all of it has pilots: the mean of each pool over its symbols.
+    means: Vec<Vec<Complex64>>,
 }
 
 impl Offsets {
     pub fn add(&mut self, cell: &Cell, subframe: &Subframe) {
+        let mut means = Vec::new();
         for (rx, port) in ndarray::indices((subframe.grid.dim().0, cell.ports.min(2))) {
             let rows = pilot_rows(cell, subframe, rx, port);
             for pair in rows.iter().flat_map(|row| row.values.windows(2)) {
@@ -52,7 +59,14 @@ impl Offsets {
                     *along += pools.map(|(early, late)| Phasor::of(late * early.conj())).sum();
                 }
             }
+            if subframe.span == cell.symbols() {
+                means.extend((0..2 * cell.prb / POOLED).map(|pool| {
+                    let values = rows.iter().flat_map(|row| &row.values[pool * POOLED..][..POOLED]);
+                    values.map(|&h| wide(h)).sum::<Complex64>() / (rows.len() * POOLED) as f64
+                }));
+            }
         }
+        self.means.push(means);
     }
 
     /// The mean delay, in seconds.
@@ -63,6 +77,27 @@ impl Offsets {
     /// The frequency offset in Hz, which this cannot tell from one [`Self::ALIAS_HZ`] away.
     pub fn frequency(&self) -> Option<Reading> {
         Reading::of(self.along[0] + self.along[1], Self::ALIAS_HZ)
+    }
+
+    /// A far finer reading of a small offset, from half a frame apart, if the channel holds still.
+    pub fn fine_frequency(&self) -> Option<Reading> {
+        let pairs = self.means.iter().zip(self.means.iter().skip(5));
+        let pairs: Vec<_> =
+            pairs.filter(|(early, late)| !early.is_empty() && !late.is_empty()).collect();
+        let product = |pool: usize| {
+            let early: Complex64 = pairs.iter().map(|pair| pair.0[pool]).sum();
+            let late: Complex64 = pairs.iter().map(|pair| pair.1[pool]).sum();
+            late * early.conj() / pairs.len().pow(2) as f64
+        };
+        let products: Vec<_> = (0..pairs.first()?.0.len()).map(product).collect();
+        let sum: Complex64 = products.iter().sum();
+        let scatter: f64 = products.iter().map(|product| (product / sum).im.powi(2)).sum();
+        let hz_per_radian = (TAU * FRAME_S / 2.0).recip();
+        let still = sum.re > STILL * self.power() * products.len() as f64;
+        still.then(|| Reading {
+            value: sum.arg() * hz_per_radian,
+            variance: scatter * hz_per_radian.powi(2),
+        })
     }
 
     pub const ALIAS_HZ: f64 = SLOT_S.recip();

@@ -56,6 +56,8 @@ pub(super) struct Found {
     pub tracker: Tracker,
     /// When it was seen.
     pub times: Range<f64>,
+    /// How well its broadcast symbols match its MIB, up to 1.
+    pub fit: f32,
     /// Its pilots' power, against the others of the same search.
     power: f64,
 }
@@ -158,5 +160,5 @@ fn attempt(excerpt: &Window, guess: &Guess) -> Result<Option<Found>> {
     let pass = Pass { cell: Cell { ports: mib.ports, ..cell }, ..pass };
     let power = pass.settle(&mut tracker, times.clone(), |_| ())?;
     let cell = Cell { prb: mib.prb, ..pass.cell };
-    Ok(Some(Found { cell, duplex: guess.duplex, mib, tracker, times, power }))
+    Ok(Some(Found { cell, duplex: guess.duplex, mib, tracker, times, fit: identity.fit, power }))
 }

@@ -11,6 +11,8 @@ use crate::lte::{SUBCARRIER_SPACING_HZ, SUBFRAME_S};
 /// How far fading moves a frame's readings: the mean delay, and the frequency in half the band.
 const FADING_S: f64 = 0.5e-6;
 const FADING_HZ: f64 = 25.0;
+/// The same for the frequency, when the channel holds still.
+const STILL_HZ: f64 = 4.0;
 /// How far the timing, the stretch and the frequency wander in a second.
 const WANDER: [f64; 3] = [0.2e-6, 0.1e-6, 30.0];
 /// How far off they may be after the search.
@@ -55,10 +57,14 @@ impl Tracker {
         self.predict(half_s);
         self.track = self.track.after(subframes);
         self.track.stretch = self.timing[1] + self.timing[0] / SLEW_S;
-        if let Some(Reading { value, variance }) = offsets.frequency() {
+        let used_hz = self.track.cfo_hz;
+        for (reading, floor_hz) in
+            [(offsets.frequency(), FADING_HZ), (offsets.fine_frequency(), STILL_HZ)]
+        {
+            let Some(Reading { value, variance }) = reading else { continue };
             let gain =
-                self.frequency_variance / (self.frequency_variance + variance + FADING_HZ.powi(2));
-            self.track.cfo_hz += gain * value;
+                self.frequency_variance / (self.frequency_variance + variance + floor_hz.powi(2));
+            self.track.cfo_hz += gain * (used_hz + value - self.track.cfo_hz);
             self.frequency_variance *= 1.0 - gain;
         }
     }

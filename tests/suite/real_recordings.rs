@@ -1,0 +1,124 @@
+//! Real recordings, against the manifest that an independent receiver wrote.
+
+use std::path::PathBuf;
+
+use chest::engine::{Estimator, Subframe};
+use chest::files::{Recording, RecordingOptions};
+use chest::link::receiver::Receiver;
+use chest::link::reference::Ls;
+use ndarray::{Array3, Array4, Axis, s};
+use num_complex::Complex32;
+use serde_json::Value;
+
+use crate::program::Folder;
+
+fn path(name: &str) -> PathBuf {
+    let shared = std::env::var_os("CHEST_SHARED").expect("CHEST_SHARED names the shared folder");
+    std::path::absolute(shared).unwrap().join("recordings").join(name)
+}
+
+fn manifest() -> Vec<Value> {
+    let manifest: Value =
+        serde_json::from_slice(&std::fs::read(path("manifest.json")).unwrap()).unwrap();
+    manifest["recordings"].as_array().unwrap().clone()
+}
+
+/// The cells that `chest decode` reports with `options`.
+fn decode(recording: &Value, options: &str) -> Vec<Value> {
+    let line = format!("decode --json --rate {} {options}", recording["sample_rate"]);
+    let output = Folder::new()
+        .command(&line)
+        .arg(path(recording["file"].as_str().unwrap()))
+        .output()
+        .unwrap();
+    let report: Value =
+        serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{output:?}"));
+    let cells = report["cells"].as_array().unwrap().clone();
+    assert_eq!(output.status.code(), Some(cells.is_empty().into()), "{output:?}");
+    cells
+}
+
+#[test]
+#[ignore = "needs CHEST_SHARED"]
+fn every_cell_of_the_manifest_is_decoded() {
+    for recording in manifest() {
+        let (found, listed) =
+            (decode(&recording, "--estimator ls"), recording["cells"].as_array().unwrap());
+        assert_eq!(found.is_empty(), listed.is_empty(), "{}", recording["file"]);
+        for expected in listed {
+            let cell = found.iter().find(|cell| cell["cell_id"] == expected["cell_id"]);
+            let cell = cell.unwrap_or_else(|| panic!("{expected} is missing"));
+            for key in ["duplex", "cp", "ports", "n_prb", "sfn"] {
+                assert_eq!(cell[key], expected[key], "{key} of {expected}");
+            }
+            let number = |value: &Value| value.as_f64().unwrap();
+            let (decoded, frames) =
+                expected["frames_decoded_by_ls"].as_str().unwrap().split_once('/').unwrap();
+            assert_eq!(cell["frames"].to_string(), frames, "{cell}");
+            assert!(
+                number(&cell["frames_decoded"]) >= 0.9 * decoded.parse::<f64>().unwrap() - 1.0,
+                "{cell}"
+            );
+            assert!((number(&cell["cfo_hz"]) - number(&expected["cfo_hz"])).abs() < 50.0, "{cell}");
+            let start_s =
+                number(&expected["frame_start_sample"]) / number(&recording["sample_rate"]);
+            assert!((number(&cell["frame_start_s"]) - start_s).abs() < 0.5e-6, "{cell}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs CHEST_SHARED"]
+fn the_cycle_simulation_reports_what_the_model_does() {
+    for (name, part) in [
+        ("hackrf-1815-20mhz.cs8", "--start 0.004 --duration 0.002"),
+        ("rtlsdr-1890-tdd.cu8", "--duration 0.03"),
+    ] {
+        let recording = manifest().into_iter().find(|recording| recording["file"] == name).unwrap();
+        let on = |engine| decode(&recording, &format!("--estimator ls --engine {engine} {part}"));
+        let model = on("model");
+        assert!(model[0]["frames_decoded"].as_u64() > Some(0));
+        assert_eq!(on("rtl"), model);
+    }
+}
+
+/// Averages LS estimates over neighbouring subcarriers and over some twenty subframes.
+struct Averaging(Ls, Option<Array3<Complex32>>);
+
+impl Estimator for Averaging {
+    fn estimate(&mut self, subframe: &Subframe) -> chest::Result<Array4<Complex32>> {
+        let mut h = self.0.estimate(subframe)?;
+        let (antennas, ports, symbols, subcarriers) = h.dim();
+        if subframe.span == symbols {
+            let now = Array3::from_shape_fn((antennas, ports, subcarriers), |(rx, port, k)| {
+                h.slice(s![rx, port, .., k.saturating_sub(12)..subcarriers.min(k + 13)])
+                    .mean()
+                    .unwrap()
+            });
+            let mean = self.1.take().map_or(now.clone(), |old| old * 0.95 + now * 0.05);
+            h.assign(&self.1.insert(mean).view().insert_axis(Axis(2)));
+        }
+        Ok(h)
+    }
+}
+
+#[test]
+#[ignore = "needs CHEST_SHARED"]
+fn weak_cells_are_tracked_steadily_enough_to_average_over_subframes() {
+    let mut options = RecordingOptions::default();
+    options.rate_hz = Some(1.92e6);
+    for (name, wanted) in [
+        ("rtlsdr-1860-weak.cu8", [(142, 90), (86, 90)]),
+        ("rtlsdr-2565-three-cells.cu8", [(28, 90), (27, 60)]),
+    ] {
+        let recording = Recording::open(&path(name), &options).unwrap();
+        let receiver = Receiver::search(&recording, 0.0).unwrap();
+        for (id, frames) in wanted {
+            let index = receiver.cells().iter().position(|cell| cell.id == id).unwrap();
+            let report = receiver
+                .decode(index, |cell, _, _| Ok(Box::new(Averaging(Ls(*cell), None))), |_| ())
+                .unwrap();
+            assert!(report.frames_decoded >= frames, "{report:?}");
+        }
+    }
+}
