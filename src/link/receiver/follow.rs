@@ -111,8 +111,8 @@ impl<'a> Follower<'a> {
             unheard = if offsets.score() > HEARD { 0 } else { unheard + 1 };
             // Searches grow rarer while the cell stays away, until they come every 64 waits.
             let waits = unheard / PATIENCE;
-            if unheard % PATIENCE == 0 && waits > 0 && (waits.is_power_of_two() || waits % 64 == 0)
-            {
+            let due = waits.is_power_of_two() || (waits > 0 && waits.is_multiple_of(64));
+            if due && unheard.is_multiple_of(PATIENCE) {
                 report.relocks += u64::from(self.relock()?);
             }
         }
