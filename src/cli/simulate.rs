@@ -4,6 +4,9 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::console;
+use super::options::ParameterOptions;
+use crate::engine::Engine;
 use crate::files::Output;
 use crate::link::detector::Detector;
 use crate::link::fading::{Channel, Profile};
@@ -24,8 +27,9 @@ use crate::{Error, Result};
   chest simulate --measure throughput --estimator ls,almmse,perfect --snr 0:2:20 -o results"
 )]
 pub struct Arguments {
-    /// Cores (`chest cores` lists them) and references: ls-float, ls-averaged, lmmse, genie, perfect
-    #[arg(long, value_name = "NAMES", value_delimiter = ',', default_value = "ls-float,genie")]
+    /// Cores (`chest cores` lists them) and references: ls-float, ls-averaged, almmse-f64,
+    /// almmse-f16, almmse-f16-capped, lmmse, genie, perfect
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', default_value = "ls,genie")]
     estimator: Vec<String>,
     /// How far along the receiver to go
     #[arg(long, value_enum, default_value = "mse")]
@@ -39,6 +43,11 @@ pub struct Arguments {
     /// Print the results as JSON
     #[arg(long)]
     json: bool,
+    /// What runs the cores; every engine gives the same bits
+    #[arg(long, value_enum, default_value_t)]
+    engine: Engine,
+    #[command(flatten)]
+    parameters: ParameterOptions,
 
     /// epa, eva, etu, ped-b, flat, or your own taps as NS:DB pairs, such as 0:0,300:-3
     #[arg(long, value_name = "PROFILE", default_value = "ped-b", help_heading = "Channel")]
@@ -166,11 +175,8 @@ fn save(sweep: &Sweep, folder: &Path, mut json: Output) -> Result<()> {
 
 pub fn run(arguments: Arguments) -> Result<()> {
     let scenario = arguments.scenario()?;
-    let contenders = arguments
-        .estimator
-        .iter()
-        .map(|name| Contender::named(name))
-        .collect::<Result<Vec<_>>>()?;
+    let contenders =
+        Contender::all(&arguments.estimator, arguments.engine, &arguments.parameters.assignments)?;
     let open = |folder: &Path| {
         std::fs::create_dir_all(folder).map_err(Error::io("make the folder", folder))?;
         Output::create(&folder.join("results.json"))
@@ -181,13 +187,12 @@ pub fn run(arguments: Arguments) -> Result<()> {
         save(&sweep, folder, json)?;
     }
     if arguments.json {
-        println!("{:#}", serde_json::json!(sweep));
+        console::print_json(&sweep)
     } else {
         let tables: Vec<_> =
             Figure::all_in(&sweep).iter().map(|figure| figure.table(&sweep)).collect();
-        print!("{}", tables.join("\n"));
+        console::print(tables.join("\n").trim_end())
     }
-    Ok(())
 }
 
 #[cfg(test)]

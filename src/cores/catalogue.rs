@@ -7,6 +7,7 @@ use crate::{Error, Result};
 const CATALOGUE: &[Entry] = &[
     // One line for each core.
     super::ls::ENTRY,
+    super::almmse::ENTRY,
 ];
 
 /// What a core's streams carry.

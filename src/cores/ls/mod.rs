@@ -15,7 +15,7 @@ mod line;
 mod model;
 mod ring;
 mod walker;
-mod weights;
+pub(super) mod weights;
 
 use super::estimator::{self, Size, Twin, estimator_top};
 use super::{Burst, Core, Entry, Kind, Model, Pace, Purpose};

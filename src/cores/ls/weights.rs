@@ -4,9 +4,9 @@ use crate::hdl::prelude::*;
 use crate::lte::{CyclicPrefix, pilots};
 
 /// A weight counts 64ths of the way from one pilot to the next.
-pub(super) const FRACTION_BITS: usize = 6;
-pub(super) const ONE: i64 = 1 << FRACTION_BITS;
-pub(super) const WEIGHT: Format = signed(FRACTION_BITS + 3);
+pub(crate) const FRACTION_BITS: usize = 6;
+pub(crate) const ONE: i64 = 1 << FRACTION_BITS;
+pub(crate) const WEIGHT: Format = signed(FRACTION_BITS + 3);
 
 fn weight(along: i64, length: i64) -> i64 {
     (2 * ONE * along + length).div_euclid(2 * length)
@@ -59,7 +59,7 @@ impl Zone {
 
 bundle! {
     /// The line in time that serves a symbol: from `row` to the next one.
-    pub(super) struct Stretch {
+    pub(crate) struct Stretch {
         row: i64 = unsigned(2),
         weight: i64 = WEIGHT,
     }
@@ -68,7 +68,7 @@ bundle! {
 /// The line for `symbol`, where `port` has sent its first `rows` pilot symbols.
 ///
 /// One row is held. A line is not followed further than a downlink symbol can lie from its last row.
-pub(super) fn stretch(cp: CyclicPrefix, port: usize, rows: usize, symbol: usize) -> Stretch {
+pub(crate) fn stretch(cp: CyclicPrefix, port: usize, rows: usize, symbol: usize) -> Stretch {
     let all = pilots::symbols(cp, port);
     let times = &all[..rows.min(all.len())];
     let [_, .., last] = times else { return Value::ZERO };

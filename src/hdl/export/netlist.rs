@@ -85,6 +85,12 @@ impl Netlist {
                 (Role::Memory { .. }, _) => Driver::Memory(number),
             };
             self.add_signal(&format!("{prefix}{name}"), &signal.layout, driver);
+            // The block's own signals come first, so a child's state of the same name loses.
+            for labels in signal.layout.labels() {
+                for (label, number) in labels.iter().zip(0..) {
+                    self.states.entry(label.clone()).or_insert(number);
+                }
+            }
         }
         for (number, inner) in scope.children.iter().enumerate() {
             self.add_scope(
@@ -114,9 +120,6 @@ impl Netlist {
         if !self.by_path.contains_key(&clipped) {
             let net = self.add_net(&clipped, unsigned(1), clipped_driver, saturating);
             self.signals.insert(clipped, Tree::Bit(net));
-        }
-        for labels in layout.labels() {
-            self.states.extend(labels.iter().cloned().zip(0..));
         }
     }
 

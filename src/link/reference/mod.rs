@@ -1,9 +1,11 @@
 //! Floating-point estimators, which say how good the cores are.
 
+mod almmse;
 mod averaged;
 mod lmmse;
 mod ls;
 
+pub use almmse::{Almmse, Precision};
 pub use averaged::AveragedLs;
 pub use lmmse::Lmmse;
 pub use ls::Ls;

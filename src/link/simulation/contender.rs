@@ -5,9 +5,15 @@ use std::fmt;
 use clap::ValueEnum;
 
 use super::air::Air;
-use crate::engine::Estimator;
-use crate::link::reference::{AveragedLs, Lmmse, Ls};
+use crate::cores::{self, Kind};
+use crate::engine::{Choice, Engine, Estimator, full_scale};
+use crate::link::reference::{Almmse, AveragedLs, Lmmse, Ls, Precision};
 use crate::{Error, Result};
+
+/// Šimko's cap on the SNR.
+const PAPERS_CAP_DB: f64 = 12.0;
+/// A faded grid's peak over its rms. One resource element in millions is higher.
+const CREST: f32 = 5.0;
 
 /// An estimator in floating point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -17,6 +23,12 @@ pub enum Reference {
     LsFloat,
     /// LS, averaged over the subframe
     LsAveraged,
+    /// ALMMSE in 64-bit floats, which is told the noise
+    AlmmseF64,
+    /// The same in 16-bit floats
+    AlmmseF16,
+    /// The same with the SNR capped at 12 dB
+    AlmmseF16Capped,
     /// Full LMMSE, which is told the delay profile and the noise
     Lmmse,
     /// LMMSE that is told the Doppler spectrum too: the bound for one subframe
@@ -29,39 +41,111 @@ pub enum Reference {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Contender {
+    /// Hardware, which sees only the grid.
+    Core(Choice),
     /// Software that may be told what no receiver knows.
     Reference(Reference),
 }
 
 impl Contender {
-    /// The reference of this name.
-    pub fn named(name: &str) -> Result<Self> {
-        let unknown = |_| Error::usage(format!("there is no estimator `{name}`"));
-        Reference::from_str(name, true).map(Self::Reference).map_err(unknown)
+    /// The reference of this name, or the core's model. `almmse:snr-cap=12` sets a parameter.
+    pub fn named(text: &str) -> Result<Self> {
+        let mut parts = text.trim().split(':');
+        let name = parts.next().unwrap_or_default();
+        if let Ok(reference) = Reference::from_str(text.trim(), true) {
+            return Ok(Self::Reference(reference));
+        }
+        let entry = cores::find(name).ok().filter(|entry| entry.kind == Kind::Estimator);
+        let mut choice = Choice::new(entry.ok_or_else(|| unknown(text))?.name, Engine::Model);
+        for part in parts {
+            let (key, value) = part.split_once('=').ok_or_else(|| {
+                Error::usage(format!("`{part}` sets nothing: write it as {name}:NAME=VALUE"))
+            })?;
+            choice.parameters.push((key.into(), value.into()));
+        }
+        choice.check().map(|()| Self::Core(choice))
     }
 
-    /// Whether its estimates depend on earlier subframes.
+    /// Those that are [`named`](Self::named). Each assignment goes to every core that has such a
+    /// parameter and has not set it in its name.
+    pub(crate) fn all(
+        names: &[String],
+        engine: Engine,
+        assignments: &[(String, String)],
+    ) -> Result<Vec<Self>> {
+        let mut all = names.iter().map(|name| Self::named(name)).collect::<Result<Vec<_>>>()?;
+        let mut unused: Vec<_> = assignments.iter().collect();
+        for contender in &mut all {
+            let Self::Core(choice) = contender else { continue };
+            let known = cores::find(&choice.core)?.parameters;
+            let has = |(name, _): &&(String, String)| {
+                known.iter().any(|parameter| parameter.name == name.replace('_', "-"))
+            };
+            unused.retain(|assignment| !has(assignment));
+            choice.parameters.splice(0..0, assignments.iter().filter(has).cloned());
+            choice.engine = engine;
+            choice.check()?;
+        }
+        match unused.first() {
+            None => Ok(all),
+            Some((name, _)) => Err(Error::usage(format!(
+                "none of these estimators has a parameter {name:?}: `chest cores` lists theirs"
+            ))),
+        }
+    }
+
+    /// Whether its estimates may depend on earlier subframes.
     pub(super) fn learns(&self) -> bool {
-        false
+        use Reference::{AlmmseF16, AlmmseF16Capped, AlmmseF64};
+        matches!(self, Self::Core(_) | Self::Reference(AlmmseF64 | AlmmseF16 | AlmmseF16Capped))
     }
 
     /// A fresh estimator for one drop, or none for the true channel.
     pub(super) fn estimator(&self, air: &Air) -> Result<Option<Box<dyn Estimator>>> {
-        let (cell, channel) = (&air.mapping.cell, &air.scenario.channel);
-        let Self::Reference(reference) = self;
+        let (cell, channel, noise_power) =
+            (&air.mapping.cell, &air.scenario.channel, air.noise_power);
+        let reference = match self {
+            Self::Reference(reference) => reference,
+            Self::Core(choice) => {
+                let rms = (1.0 + noise_power).sqrt() as f32;
+                return choice
+                    .estimator(cell, air.scenario.rx, full_scale(CREST * rms, rms))
+                    .map(Some);
+            }
+        };
+        let almmse = |precision, cap| Box::new(Almmse::new(cell, noise_power, precision, cap));
         Ok(Some(match reference {
             Reference::LsFloat => Box::new(Ls(*cell)),
             Reference::LsAveraged => Box::new(AveragedLs(*cell)),
-            Reference::Lmmse => Box::new(Lmmse::new(cell, channel, air.noise_power)),
-            Reference::Genie => Box::new(Lmmse::genie(cell, channel, air.noise_power)),
+            Reference::AlmmseF64 => almmse(Precision::Double, None),
+            Reference::AlmmseF16 => almmse(Precision::Half, None),
+            Reference::AlmmseF16Capped => almmse(Precision::Half, Some(PAPERS_CAP_DB)),
+            Reference::Lmmse => Box::new(Lmmse::new(cell, channel, noise_power)),
+            Reference::Genie => Box::new(Lmmse::genie(cell, channel, noise_power)),
             Reference::Perfect => return Ok(None),
         }))
     }
 }
 
+fn unknown(name: &str) -> Error {
+    let cores = cores::catalogue().iter().filter(|entry| entry.kind == Kind::Estimator);
+    let references =
+        Reference::value_variants().iter().map(|&r| Contender::Reference(r).to_string());
+    let names: Vec<_> = cores.map(|entry| entry.name.into()).chain(references).collect();
+    Error::usage(format!("there is no estimator {name:?}: use one of {}", names.join(", ")))
+}
+
+/// The text that [`Contender::named`] takes.
 impl fmt::Display for Contender {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self::Reference(reference) = self;
-        f.pad(reference.to_possible_value().expect("none is hidden").get_name())
+        match self {
+            Self::Reference(reference) => {
+                f.write_str(reference.to_possible_value().expect("none is hidden").get_name())
+            }
+            Self::Core(Choice { core, parameters, .. }) => {
+                f.write_str(core)?;
+                parameters.iter().try_for_each(|(name, value)| write!(f, ":{name}={value}"))
+            }
+        }
     }
 }

@@ -1,0 +1,185 @@
+//! The back end of `almmse`, and the order of its work on a subframe.
+
+use super::Design;
+use super::buffer::Buffer;
+use super::command::Command;
+use super::controller::{Controller, Report};
+use super::correlation::Correlation;
+use super::sequencers::{Comb, Correlate, Filter, Lines};
+use super::store::Store;
+use super::unit::Unit;
+use crate::cores::estimator::{Estimates, Header, Pilot};
+use crate::hdl::prelude::*;
+
+states! {
+    enum State {
+        /// For a subframe's pilots.
+        Wait,
+        /// A pass starts: the filter's only one, or that of LS for the next symbol.
+        Start,
+        Estimate,
+        /// LS waits for its symbol to leave the buffer.
+        Send,
+        /// From here on, the buffer sends what it has beside the work.
+        Correlate,
+        Control,
+        Release,
+    }
+}
+
+#[derive(LogicBlock)]
+pub struct Back {
+    pub headers: Sink<Header>,
+    pub pilots: Sink<Pilot>,
+    pub estimates: Source<Estimates>,
+    pub status: Output<Report>,
+    pub clipped: Output<bool>,
+    pub idle: Output<bool>,
+    store: Store,
+    filter: Filter,
+    lines: Lines,
+    correlate: Correlate,
+    unit: Unit,
+    buffer: Buffer,
+    correlation: Correlation,
+    controller: Controller,
+    state: Reg<State>,
+    comb: Reg<Comb>,
+    /// The subframe has all its pilots; it gets the filter; nothing has been learned of its cell.
+    complete: Wire<bool>,
+    filtering: Reg<bool>,
+    fresh: Reg<bool>,
+    command: Reg<Command>,
+    fetching: Delay<Command>,
+}
+
+impl Back {
+    pub fn new(&Design { size, ways, ref policy }: &Design) -> Self {
+        Self {
+            headers: Sink::new(()),
+            pilots: Sink::new(size),
+            estimates: Source::new(size),
+            status: Output::default(),
+            clipped: Output::default(),
+            idle: Output::default(),
+            store: Store::new(size),
+            filter: Filter::new(size.prb, ways),
+            lines: Lines::new(size.prb),
+            correlate: Correlate::new(size.prb, ways),
+            unit: Unit::new(size.rx, ways),
+            buffer: Buffer::new(size),
+            correlation: Correlation::new(),
+            controller: Controller::new(policy),
+            state: Reg::default(),
+            comb: Reg::default(),
+            complete: Wire::default(),
+            filtering: Reg::default(),
+            fresh: Reg::reset_to((), true),
+            command: Reg::default(),
+            fetching: Delay::zeroed((), Store::LATENCY - 1),
+        }
+    }
+}
+
+impl Logic for Back {
+    #[hdl_gen]
+    fn update(&mut self) {
+        Stream::join(&mut self.headers, &mut self.store.headers);
+        Stream::join(&mut self.pilots, &mut self.store.pilots);
+        Stream::join(&mut self.buffer.estimates, &mut self.estimates);
+        self.status.next = self.controller.report.val();
+        self.clipped.next = self.unit.clipped.val();
+        self.idle.next = self.store.empty.val() && !self.buffer.estimates.valid.val();
+
+        self.comb.next.prb = self.store.header.val().prb;
+        self.comb.next.top_port = (self.store.header.val().ports - 1) & 3;
+        self.comb.next.staggered = (self.store.header.val().shift >= 3).to_bits();
+        if self.store.header.val().shift >= 3 {
+            self.comb.next.offset = (self.store.header.val().shift - 3) & 3;
+        } else {
+            self.comb.next.offset = self.store.header.val().shift;
+        }
+        self.filter.comb.next = self.comb.val();
+        self.correlate.comb.next = self.comb.val();
+        self.lines.comb.next = self.comb.val();
+        self.lines.header.next = self.store.header.val();
+        self.lines.symbol.next = self.buffer.symbol.val();
+
+        if self.correlate.busy.val() {
+            self.command.next = self.correlate.command.val();
+        } else if self.filtering.val() {
+            self.command.next = self.filter.command.val();
+        } else {
+            self.command.next = self.lines.command.val();
+        }
+        self.store.fetch.next = self.command.val().fetch;
+        self.fetching.enable.next = true;
+        self.fetching.early.next = self.command.val();
+        self.unit.early_command.next = self.fetching.late.val();
+        self.unit.pilot.next = self.store.value.val();
+        self.unit.coefficient.next = self.controller.coefficient.val();
+        self.buffer.header.next = self.store.header.val();
+        self.buffer.repeat.next = self.filtering.val();
+        self.buffer.write.next = self.unit.write.val();
+        self.buffer.value.next = self.unit.value.val();
+        self.correlation.valid.next = self.unit.summed.val();
+        self.correlation.sum.next = self.unit.sum.val();
+        self.correlation.index.next = self.correlate.index.val();
+        self.correlation.fresh.next = self.fresh.val();
+        self.correlate.taken.next = self.correlation.done.val();
+        self.correlation.entry_index.next = self.controller.entry_index.val();
+        self.controller.entry.next = self.correlation.entry.val();
+        self.controller.fresh.next = self.fresh.val();
+
+        self.complete.next = self.store.header.val().rows == 4;
+        self.buffer.claim.next = self.state.val() == State::Start;
+        self.filter.start.next = self.state.val() == State::Start && self.filtering.val();
+        self.lines.start.next = self.state.val() == State::Start && !self.filtering.val();
+        self.correlate.start.next = false;
+        self.controller.start.next = false;
+        self.store.release.next = self.state.val() == State::Release;
+        match self.state.val() {
+            State::Wait => {
+                if self.store.stocked.val() {
+                    self.state.next = State::Start;
+                    self.fresh.next = self.fresh.val() || self.store.header.val().fresh;
+                    self.filtering.next = self.controller.report.val().filtering
+                        && self.complete.val()
+                        && !self.fresh.val()
+                        && !self.store.header.val().fresh;
+                }
+            }
+            State::Start => self.state.next = State::Estimate,
+            State::Estimate => {
+                if self.buffer.filled.val() {
+                    if !self.filtering.val() && !self.buffer.last_symbol.val() {
+                        self.state.next = State::Send;
+                    } else if self.complete.val() {
+                        self.state.next = State::Correlate;
+                        self.correlate.start.next = true;
+                    } else {
+                        self.state.next = State::Control;
+                    }
+                }
+            }
+            State::Send => {
+                if self.buffer.vacant.val() {
+                    self.state.next = State::Start;
+                }
+            }
+            State::Correlate => {
+                if !self.correlate.busy.val() {
+                    self.state.next = State::Control;
+                    self.controller.start.next = true;
+                    self.fresh.next = false;
+                }
+            }
+            State::Control => {
+                if !self.controller.busy.val() && self.buffer.vacant.val() {
+                    self.state.next = State::Release;
+                }
+            }
+            State::Release => self.state.next = State::Wait,
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Holds the pilots of two subframes: one that arrives, and one that is worked on.
+
+use super::command::Fetch;
+use crate::cores::estimator::{Header, Pilot, SAMPLE, Size};
+use crate::hdl::prelude::*;
+
+/// Pilot symbols that each port has in a subframe.
+const ROWS: [usize; 4] = [4, 4, 2, 2];
+
+/// Where a pilot lies: by its index, then its port and row, then its bank. Latency: 1.
+#[derive(LogicBlock)]
+struct Address {
+    bank: Input<bool>,
+    place: Input<Fetch>,
+    address: Reg<i64>,
+    /// Words for each index, in eights: 1, 2 or 3.
+    _eights: usize,
+    eighth: Wire<i64>,
+    page: Wire<i64>,
+}
+
+impl Address {
+    fn count(size: Size) -> usize {
+        2 * ROWS[..size.ports].iter().sum::<usize>() * 2 * size.prb
+    }
+
+    fn new(size: Size) -> Self {
+        Self {
+            bank: Input::default(),
+            place: Input::default(),
+            address: Reg::new(index_of(Self::count(size)).wrapping()),
+            _eights: Self::count(size) / (16 * size.prb),
+            eighth: Wire::new(unsigned(10)),
+            page: Wire::new(unsigned(2)),
+        }
+    }
+}
+
+impl Logic for Address {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.page.next = self.place.val().row;
+        self.eighth.next = self.place.val().index;
+        if bits(self._eights == 2) {
+            self.eighth.next = (self.place.val().index << 1) | (self.place.val().port & 1);
+        } else if bits(self._eights == 3) {
+            // Ports 2 and 3 share the third eight.
+            self.eighth.next = ((self.place.val().index << 1)
+                | (self.place.val().port == 1).to_bits())
+                + (self.place.val().index + (self.place.val().port & 2));
+            if self.place.val().port >= 2 {
+                self.page.next = ((self.place.val().port & 1) << 1) | (self.place.val().row & 1);
+            }
+        }
+        self.address.next =
+            (self.eighth.val() << 3) | (self.page.val() << 1) | self.bank.val().to_bits();
+    }
+}
+
+/// A subframe is offered once all its pilots are in.
+#[derive(LogicBlock)]
+pub struct Store {
+    pub headers: Sink<Header>,
+    pub pilots: Sink<Pilot>,
+    /// The subframe that `fetch` reads, if `stocked`.
+    pub header: Reg<Header>,
+    pub stocked: Reg<bool>,
+    /// That subframe is done with.
+    pub release: Input<bool>,
+    pub empty: Output<bool>,
+    pub fetch: Input<Fetch>,
+    /// What was fetched [`Self::LATENCY`] clocks ago.
+    pub value: Reg<Lanes<Cx>>,
+    memory: Ram<Lanes<Cx>>,
+    writer: Address,
+    reader: Address,
+    writing: Reg<bool>,
+    written: Reg<Lanes<Cx>>,
+    arriving: Reg<Header>,
+    occupied: Reg<bool>,
+    symbols_due: Reg<i64>,
+    bank: Reg<bool>,
+    absent: Delay<bool>,
+}
+
+impl Store {
+    pub const LATENCY: usize = 3;
+
+    pub fn new(size: Size) -> Self {
+        let samples = (size.rx, SAMPLE);
+        Self {
+            headers: Sink::new(()),
+            pilots: Sink::new(size),
+            header: Reg::default(),
+            stocked: Reg::default(),
+            release: Input::default(),
+            empty: Output::default(),
+            fetch: Input::default(),
+            value: Reg::new(samples),
+            memory: Ram::new(samples, Address::count(size)),
+            writer: Address::new(size),
+            reader: Address::new(size),
+            writing: Reg::default(),
+            written: Reg::new(samples),
+            arriving: Reg::new(()),
+            occupied: Reg::default(),
+            symbols_due: Reg::zeroed(up_to(6)),
+            bank: Reg::default(),
+            absent: Delay::new((), Self::LATENCY - 1),
+        }
+    }
+}
+
+impl Logic for Store {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.empty.next = !self.occupied.val() && !self.stocked.val();
+        self.headers.ready.next = !self.occupied.val();
+        self.pilots.ready.next = true;
+        if self.pilots.valid.val() && self.pilots.data.val().last {
+            self.symbols_due.next = self.symbols_due.val() - 1;
+        }
+        if !self.occupied.val() {
+            self.arriving.next = self.headers.data.val();
+            if self.headers.valid.val() {
+                self.occupied.next = true;
+                self.symbols_due.next =
+                    self.headers.data.val().rows + self.headers.data.val().upper_rows;
+            }
+        } else if self.symbols_due.val() == 0 && !self.stocked.val() {
+            self.occupied.next = false;
+            self.stocked.next = true;
+            self.header.next = self.arriving.val();
+            self.bank.next = !self.bank.val();
+        }
+        if self.release.val() {
+            self.stocked.next = false;
+        }
+
+        self.writer.bank.next = self.bank.val();
+        self.writer.place.next = Value::ZERO;
+        self.writer.place.next.port = self.pilots.data.val().port;
+        self.writer.place.next.row = self.pilots.data.val().row;
+        self.writer.place.next.index = self.pilots.data.val().index;
+        self.writing.next = self.pilots.valid.val();
+        self.written.next = self.pilots.data.val().value;
+        self.memory.write.next = self.writing.val();
+        self.memory.write_address.next = self.writer.address.val();
+        self.memory.write_data.next = self.written.val();
+
+        self.reader.bank.next = !self.bank.val();
+        self.reader.place.next = self.fetch.val();
+        self.memory.read.next = true;
+        self.memory.address.next = self.reader.address.val();
+        self.absent.enable.next = true;
+        self.absent.early.next = self.fetch.val().absent;
+        self.value.next = self.memory.data.val();
+        if self.absent.late.val() {
+            self.value.next = Value::ZERO;
+        }
+    }
+}
