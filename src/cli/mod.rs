@@ -14,6 +14,7 @@ mod estimate;
 mod frame;
 mod generate;
 mod options;
+mod report;
 mod simulate;
 mod synth;
 
@@ -31,6 +32,7 @@ enum Command {
     Decode(decode::Arguments),
     Estimate(estimate::Arguments),
     Generate(generate::Arguments),
+    Report(report::Arguments),
     Simulate(simulate::Arguments),
     Synth(synth::Arguments),
 }
@@ -38,6 +40,7 @@ enum Command {
 fn run(command: Command) -> Result<()> {
     match command {
         Command::Cores(arguments) => cores::run(arguments),
+        Command::Report(arguments) => report::run(arguments),
         Command::Simulate(arguments) => simulate::run(arguments),
         Command::Synth(arguments) => synth::run(arguments),
         Command::Demo(arguments) => demo::run(arguments),

@@ -61,6 +61,14 @@ impl Series {
             intervals: Vec::new(),
         }
     }
+
+    /// Where the line through its points first comes to the height `y`.
+    pub fn reaches(&self, y: f64) -> Option<f64> {
+        self.points.array_windows().find_map(|[(x0, y0), (x1, y1)]| {
+            let share = (y - y0) / (y1 - y0);
+            (0.0..=1.0).contains(&share).then_some(x0 + share * (x1 - x0))
+        })
+    }
 }
 
 /// One axis of a chart.
@@ -310,6 +318,13 @@ mod tests {
         assert_eq!(markers(&[(1.0, 0.1)]), in_the_legend + 1);
         let awkward = [(0.0, 1.0), (1.0, 0.0), (f64::NAN, 0.1), (2.0, f64::INFINITY), (3.0, 1e-7)];
         assert_eq!(markers(&awkward), in_the_legend + 2);
+    }
+
+    #[test]
+    fn a_curve_reaches_a_height_between_its_points() {
+        let curve =
+            Series::new("", Mark::Measured, [(0.0, 0.0), (2.0, 0.0), (4.0, 8.0), (6.0, 0.0)]);
+        assert_eq!([2.0, 8.0, 9.0].map(|y| curve.reaches(y)), [Some(2.5), Some(4.0), None]);
     }
 
     #[test]

@@ -2,5 +2,51 @@
 
 pub(crate) mod canvas;
 pub(crate) mod chart;
+pub(crate) mod lab;
+mod page;
+pub(crate) mod parts;
 pub(crate) mod reception;
+mod section;
 pub(crate) mod sweep;
+
+use std::path::Path;
+
+use serde_json::{Map, json};
+
+use crate::files::Output;
+use crate::{Error, Result};
+use canvas::Drawing;
+use lab::Lab;
+use parts::Part;
+use section::Block;
+
+/// The version of `report.json`.
+const FORMAT: u32 = 1;
+
+/// Runs `parts`, and writes the page, the JSON and a PNG of each chart into `folder`.
+pub(crate) fn write(lab: &Lab, parts: &[&Part], folder: &Path) -> Result<()> {
+    // Opened first, so that a folder that cannot be written is found before the work.
+    std::fs::create_dir_all(folder).map_err(Error::io("make the folder", folder))?;
+    let mut html = Output::create(&folder.join("index.html"))?;
+    let (mut sections, mut outputs) = (Vec::new(), Vec::new());
+    for &part in parts {
+        eprintln!("{}: {}", part.name, part.title);
+        let section = (part.make)(lab)?;
+        for block in &section.blocks {
+            if let Block::Chart(key, chart) = block {
+                let name = format!("{}-{}.png", part.name, key.replace('_', "-"));
+                outputs.push(Output::holding(&folder.join(name), chart.png()?)?);
+            }
+        }
+        sections.push((part, section));
+    }
+    let (version, quick) = (env!("CARGO_PKG_VERSION"), lab.options.quick);
+    let effort = lab.pick(" with `--quick`, so its figures are rough", "");
+    let origin = format!("Made by chest {version}{effort}. `report.json` has the same figures.");
+    html.append(page::html(&origin, &sections)?.as_bytes())?;
+    let parts: Map<_, _> =
+        sections.iter().map(|(part, section)| (part.name.into(), section.json())).collect();
+    let json = json!({ "format": FORMAT, "version": version, "quick": quick, "parts": parts });
+    outputs.extend([Output::holding(&folder.join("report.json"), format!("{json:#}\n"))?, html]);
+    Output::commit_together(outputs)
+}

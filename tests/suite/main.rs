@@ -1,5 +1,6 @@
 //! The integration tests, in one binary so that they link once.
 
+mod almmse;
 mod conformance;
 mod estimate;
 mod estimators;
@@ -8,4 +9,5 @@ mod program;
 mod real_recordings;
 mod receiver;
 mod recordings;
+mod report;
 mod simulate;

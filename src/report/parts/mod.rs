@@ -1,0 +1,25 @@
+//! The parts of the report. A new one is a file here and a line in [`PARTS`].
+
+mod almmse;
+mod area;
+mod error;
+
+use super::lab::Lab;
+use super::section::Section;
+use crate::Result;
+
+/// Every part, in the page's order.
+pub const PARTS: &[Part] = &[
+    // One line for each part.
+    area::PART,
+    error::PART,
+    almmse::PART,
+];
+
+/// An experiment and its write-up.
+pub struct Part {
+    /// Its name for `--only`, and in the JSON.
+    pub name: &'static str,
+    pub title: &'static str,
+    pub make: fn(&Lab) -> Result<Section>,
+}
