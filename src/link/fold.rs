@@ -11,7 +11,7 @@ use super::phasor::{Phasor, wide};
 use crate::lte::{Cell, CyclicPrefix, Duplex, Spans, pilots};
 
 /// A subframe is MBSFN if that is e to this power times likelier than not.
-const MBSFN_EVIDENCE: f64 = 5.0;
+const MBSFN_EVIDENCE: f64 = 8.0;
 
 /// A guess at what a grid holds.
 #[derive(Clone, Copy, Debug)]
@@ -119,7 +119,13 @@ impl Fold {
         let with_mbsfn = |plain: Spans| {
             duplex.mbsfn_subframes().iter().fold(plain, |spans, &number| {
                 let other = spans.with_mbsfn(duplex, &[number]).unwrap_or(spans);
-                if total(&other) > total(&spans) + MBSFN_EVIDENCE { other } else { spans }
+                // A subframe whose first symbol lacks pilots too has merely faded.
+                let first = rows.iter().find(|row| row.subframe == number).map_or(0.0, evidence);
+                if first > 0.0 && total(&other) > total(&spans) + MBSFN_EVIDENCE {
+                    other
+                } else {
+                    spans
+                }
             })
         };
         match duplex {

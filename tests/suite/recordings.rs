@@ -69,6 +69,13 @@ fn standard_input_with_an_odd_byte_at_its_end_decodes() {
 }
 
 #[test]
+fn a_noisy_cell_does_not_saturate_the_core() {
+    let folder = Folder::new();
+    folder.run("generate --prb 6 --ports 4 --snr -4 --duration 0.2 -o a");
+    assert_eq!(folder.run("decode a --estimator ls").1, "");
+}
+
+#[test]
 fn start_and_duration_pick_a_part() {
     let folder = Folder::new();
     generate(&folder, "");

@@ -17,6 +17,8 @@ use crate::lte::{BANDWIDTHS_PRB, Cell, FRAME_S, MIN_PRB, SUBCARRIER_SPACING_HZ, 
 
 /// The whole band is looked at for this long before the estimator starts.
 const REHEARSAL_S: f64 = 0.12;
+/// Room above that level, since a weak cell's estimates are noise, which extrapolation enlarges.
+const HEADROOM: f64 = 3.0;
 /// A cell is followed from no longer than this before it was found. Its clock is not known better.
 const REACH_BACK_S: f64 = 1.0;
 /// A frame whose pilots score less has lost the cell, and so many in a row start a new search.
@@ -58,7 +60,7 @@ impl<'a> Follower<'a> {
         pass.settle(&mut found.tracker, times.clone(), |subframe| {
             level.add(subframe.grid.slice(ndarray::s![.., ..subframe.span, ..]));
         })?;
-        let full_scale = level.amplified(condition.loudest_over(times)).full_scale();
+        let full_scale = level.amplified(HEADROOM * condition.loudest_over(times)).full_scale();
         Ok(Self { signal, found, pass, full_scale })
     }
 
