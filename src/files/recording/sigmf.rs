@@ -14,6 +14,21 @@ const META: &str = "sigmf-meta";
 const DATA: &str = "sigmf-data";
 const MAX_META_BYTES: u64 = 64 << 20;
 
+/// A count, which JSON lets a writer spell as `1000000`, `1000000.0` or `1e+06`.
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(try_from = "serde_json::Number")]
+struct Whole(u64);
+
+impl TryFrom<serde_json::Number> for Whole {
+    type Error = String;
+
+    fn try_from(number: serde_json::Number) -> std::result::Result<Self, String> {
+        let spelt_as_float = number.as_f64().filter(|x| *x >= 0.0 && x.fract() == 0.0);
+        let count = number.as_u64().or(spelt_as_float.map(|x| x as u64));
+        count.map(Self).ok_or_else(|| format!("{number} is not a count"))
+    }
+}
+
 #[derive(Deserialize)]
 struct Meta {
     global: Global,
@@ -28,31 +43,31 @@ struct Global {
     #[serde(rename = "core:sample_rate")]
     rate_hz: Option<f64>,
     #[serde(rename = "core:num_channels")]
-    channels: Option<usize>,
+    channels: Option<Whole>,
     #[serde(rename = "core:dataset")]
     dataset: Option<String>,
     #[serde(rename = "core:offset", default)]
-    offset: u64,
+    offset: Whole,
     #[serde(rename = "core:trailing_bytes", default)]
-    trailing_bytes: u64,
+    trailing_bytes: Whole,
 }
 
 #[derive(Deserialize)]
 struct Capture {
     #[serde(rename = "core:sample_start", default)]
-    sample_start: u64,
+    sample_start: Whole,
     #[serde(rename = "core:header_bytes", default)]
-    header_bytes: u64,
+    header_bytes: Whole,
     #[serde(rename = "core:frequency")]
     frequency_hz: Option<f64>,
     #[serde(rename = "core:global_index")]
-    global_index: Option<u64>,
+    global_index: Option<Whole>,
 }
 
 impl Capture {
     /// Whether the radio stayed tuned, and lost no sample, from `self` to `next`.
     fn runs_into(&self, next: &Self) -> bool {
-        let lost = |c: &Self| c.global_index.map(|index| index.wrapping_sub(c.sample_start));
+        let lost = |c: &Self| c.global_index.map(|index| index.0.wrapping_sub(c.sample_start.0));
         self.frequency_hz.zip(next.frequency_hz).is_none_or(|(a, b)| a == b)
             && lost(self).zip(lost(next)).is_none_or(|(a, b)| a == b)
     }
@@ -163,20 +178,20 @@ fn describe(meta: &Meta, source: &Input, bytes: Range<u64>) -> Result<Descriptio
     let format: Format = datatype.parse().map_err(|_| {
         source.fault(format!("has the datatype {datatype:?}: it must be complex, such as ci16_le"))
     })?;
-    let channels = meta.global.channels.unwrap_or(1);
+    let channels = meta.global.channels.map_or(1, |count| count.0 as usize);
     if !(1..=MAX_CHANNELS).contains(&channels) {
         return Err(
             source.fault(format!("has {channels} channels: the range is 1 to {MAX_CHANNELS}"))
         );
     }
     let stride = (format.sample_bytes() * channels) as u64;
-    let end = bytes.end.saturating_sub(meta.global.trailing_bytes);
+    let end = bytes.end.saturating_sub(meta.global.trailing_bytes.0);
     // Indices count from `core:offset`, but some writers count from the file's start regardless.
     let origin =
-        meta.captures.first().map_or(0, |first| first.sample_start.min(meta.global.offset));
+        meta.captures.first().map_or(0, |first| first.sample_start.0.min(meta.global.offset.0));
     let (mut segments, mut offset, mut sample) = (Vec::new(), bytes.start, origin);
     for capture in &meta.captures {
-        let samples = capture.sample_start.checked_sub(sample).ok_or_else(|| {
+        let samples = capture.sample_start.0.checked_sub(sample).ok_or_else(|| {
             source.fault("lists its captures out of order: sort them by core:sample_start")
         })?;
         let header = offset.saturating_add(samples.saturating_mul(stride));
@@ -184,14 +199,14 @@ fn describe(meta: &Meta, source: &Input, bytes: Range<u64>) -> Result<Descriptio
             Some(Range { end, .. }) if *end == offset => *end = header,
             _ => segments.push(offset..header),
         }
-        (offset, sample) = (header.saturating_add(capture.header_bytes), capture.sample_start);
+        (offset, sample) = (header.saturating_add(capture.header_bytes.0), capture.sample_start.0);
     }
     if offset > end {
         return Err(source.fault("describes more than its dataset holds: the data is cut off"));
     }
     segments.push(offset..end);
     let broken = meta.captures.windows(2).filter(|pair| !pair[0].runs_into(&pair[1]));
-    let breaks = broken.map(|pair| pair[1].sample_start - origin).collect();
+    let breaks = broken.map(|pair| pair[1].sample_start.0 - origin).collect();
     let (format, rate_hz, notes) = (Some(format), *rate_hz, Vec::new());
     Ok(Description { format, rate_hz, channels, segments, breaks, notes })
 }

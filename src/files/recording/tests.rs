@@ -125,7 +125,7 @@ fn sigmf_opens_by_either_file_their_common_name_or_an_archive() {
 fn meta_with_headers() -> Vec<u8> {
     let captures = json!([
         { "core:sample_start": 0, "core:header_bytes": 5, "core:frequency": 8e8 },
-        { "core:sample_start": 10, "core:header_bytes": 3, "core:frequency": 8e8 },
+        { "core:sample_start": 10.0, "core:header_bytes": 3, "core:frequency": 8e8 },
     ]);
     meta(json!({ "core:trailing_bytes": 9, "core:num_channels": 1 }), captures)
 }
@@ -155,6 +155,7 @@ fn bad_sigmf_metadata_is_refused_with_its_cause() {
         (json!({ "core:num_channels": 1_000_000 }), json!([]), "1 to 64"),
         (json!({ "core:sample_rate": null }), json!([]), "--rate"),
         (json!({ "core:sample_rate": "fast" }), json!([]), "not valid SigMF"),
+        (json!({ "core:offset": 0.5 }), json!([]), "0.5 is not a count"),
         (json!({ "core:dataset": "absent.bin" }), json!([]), "absent.bin"),
         (json!({}), json!([{ "core:header_bytes": 1u64 << 40 }]), "cut off"),
         (
