@@ -8,6 +8,8 @@ const CATALOGUE: &[Entry] = &[
     // One line for each core.
     super::ls::ENTRY,
     super::almmse::ENTRY,
+    super::qrd::ENTRY,
+    super::qr_interpolator::ENTRY,
 ];
 
 /// What a core's streams carry.

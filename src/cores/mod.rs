@@ -18,6 +18,8 @@ mod catalogue;
 pub(crate) mod estimator;
 mod ls;
 mod parameters;
+pub(crate) mod qr_interpolator;
+pub(crate) mod qrd;
 
 pub use beats::{Beats, Burst};
 pub use catalogue::{Build, Entry, Kind, catalogue, find};

@@ -1,0 +1,83 @@
+//! Puts the columns of `[R | Qᴴ]` together as Q and R.
+
+use super::signals::{Matrices, columns};
+use crate::cores::estimator::{SAMPLE, Size};
+use crate::hdl::prelude::*;
+
+/// It takes a column a clock, and none while a whole decomposition is on offer.
+#[derive(LogicBlock)]
+pub(super) struct Gatherer {
+    pub columns: Sink<Lanes<Cx>>,
+    pub matrices: Source<Matrices>,
+    full: Reg<bool>,
+    /// One bit is high: that of the next column.
+    turn: Reg<i64>,
+    /// The column just taken, and its bit.
+    column: Reg<Lanes<Cx>>,
+    arrived: Reg<i64>,
+    q: Vec<Reg<Lanes<Cx>>>,
+    r: Vec<Reg<Lanes<Cx>>>,
+    whole_q: Wire<Lanes<Lanes<Cx>>>,
+    whole_r: Wire<Lanes<Lanes<Cx>>>,
+    _ports: usize,
+    _last_column: usize,
+}
+
+impl Gatherer {
+    pub fn new(size: Size) -> Self {
+        let (of_q, of_r) = ((size.rx, SAMPLE), (size.ports, SAMPLE));
+        let each_column = unsigned(columns(size)).wrapping();
+        Self {
+            columns: Sink::new(of_r),
+            matrices: Source::new(size),
+            full: Reg::default(),
+            turn: Reg::reset_to(each_column, 1),
+            column: Reg::new(of_r),
+            arrived: Reg::zeroed(each_column),
+            q: (0..size.ports).map(|_| Reg::new(of_q)).collect(),
+            r: (0..size.ports).map(|_| Reg::new(of_r)).collect(),
+            whole_q: Wire::new((size.ports, of_q)),
+            whole_r: Wire::new((size.ports, of_r)),
+            _ports: size.ports,
+            _last_column: columns(size) - 1,
+        }
+    }
+}
+
+impl Logic for Gatherer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.columns.ready.next = self.turn.val() != 0;
+        self.arrived.next = 0;
+        if self.columns.valid.val() {
+            self.column.next = self.columns.data.val();
+            self.arrived.next = self.turn.val();
+            self.turn.next = self.turn.val() << 1;
+        }
+        if self.arrived.val().get_bit(bits(self._last_column)) {
+            self.full.next = true;
+        } else if self.full.val() && self.matrices.ready.val() {
+            self.full.next = false;
+            self.turn.next = 1;
+        }
+        self.whole_q.next = Value::ZERO;
+        self.whole_r.next = Value::ZERO;
+        for port in 0..self.q.len() {
+            for row in 0..4 {
+                if self.arrived.val().get_bit(bits(self._ports) + row.to_bits()) {
+                    self.q[port][row].next = !self.column.val()[port];
+                }
+                if row.to_bits() > port.to_bits() {
+                    self.r[port][row].next = Value::ZERO;
+                } else if self.arrived.val().get_bit(port.to_bits()) {
+                    self.r[port][row].next = self.column.val()[row];
+                }
+            }
+            self.whole_q[port].next = self.q[port].val();
+            self.whole_r[port].next = self.r[port].val();
+        }
+        self.matrices.valid.next = self.full.val();
+        self.matrices.data.next.q = self.whole_q.val();
+        self.matrices.data.next.r = self.whole_r.val();
+    }
+}
