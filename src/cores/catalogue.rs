@@ -7,6 +7,7 @@ use crate::{Error, Result};
 const CATALOGUE: &[Entry] = &[
     // One line for each core.
     super::ls::ENTRY,
+    super::wiener::ENTRY,
     super::almmse::ENTRY,
     super::qrd::ENTRY,
     super::qr_interpolator::ENTRY,

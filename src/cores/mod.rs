@@ -20,6 +20,7 @@ mod ls;
 mod parameters;
 pub(crate) mod qr_interpolator;
 pub(crate) mod qrd;
+mod wiener;
 
 pub use beats::{Beats, Burst};
 pub use catalogue::{Build, Entry, Kind, catalogue, find};

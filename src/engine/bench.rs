@@ -187,7 +187,11 @@ impl Bench {
 
     /// Runs with no more input until the core is idle.
     pub fn drain(&mut self, output: &mut Beats) -> Result<()> {
+        let before = self.log.beats_out;
         loop {
+            if self.log.beats_out - before > PATIENCE {
+                return Err(Error::failed("the core goes on sending with no input"));
+            }
             self.tick(output)?;
             if self.outputs[self.layout.idle] != 0 {
                 return Ok(());

@@ -134,9 +134,12 @@ impl Estimator for CoreEstimator {
         };
         let raised =
             self.flags.iter().zip(flags).filter(|flag| *flag.1 != 0).map(|flag| flag.0.clone());
+        let scale_db = 20.0 * f64::from(self.full_scale).log10();
+        let noises = values.iter().filter(|each| each.0 == "noise_db");
         Measurements {
             snr_db: value("snr_db"),
-            rsrp_db: value("rsrp_db").map(|db| db + 20.0 * f64::from(self.full_scale).log10()),
+            rsrp_db: value("rsrp_db").map(|db| db + scale_db),
+            noise_db: noises.map(|each| each.1 + scale_db).take(self.rx).collect(),
             doppler_hz: value("doppler_hz"),
             cfo_hz: value("cfo_hz"),
             timing_ns: value("timing_ns"),

@@ -40,6 +40,9 @@ pub struct Measurements {
     /// The rms delay spread.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delay_spread_ns: Option<f64>,
+    /// The noise on each antenna, against a value of 1 in the grid.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub noise_db: Vec<f64>,
     /// The names of the sticky flags that are up.
     pub flags: Vec<String>,
 }

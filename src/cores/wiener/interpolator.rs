@@ -1,0 +1,130 @@
+//! From every third subcarrier to every one.
+
+use super::banks::frequency::THIRDS;
+use super::shape::{COEFFICIENT, COEFFICIENT_FRACTION, FINE, Shape};
+use crate::hdl::prelude::*;
+
+/// The sum or difference of two points, halved so that it fits a multiplier.
+pub(super) const FOLDED: Format = FINE;
+/// Its results are in a sample's steps, but not yet clamped.
+pub(super) const THIRD: Format = signed(FINE.bits() + 1).rounding(COEFFICIENT_FRACTION);
+/// How far back each of the six reads goes: the outermost pair first.
+const AGES: [i64; 6] = [5, 0, 4, 1, 3, 2];
+
+/// For each point in, the third before it and the two subcarriers after that one.
+///
+/// The taps for a third and for two thirds mirror each other, so three sums and three differences
+/// give both: six products for a point, which comes at most every sixth clock. Latency: 12.
+#[derive(LogicBlock)]
+pub(super) struct Interpolator {
+    pub valid: Input<bool>,
+    pub port: Input<i64>,
+    pub last_port: Input<bool>,
+    pub value: Input<Lanes<Cx>>,
+    pub done: Output<bool>,
+    pub thirds: Reg<Lanes<Lanes<Cx>, 3>>,
+
+    /// Eight points of each port.
+    history: Ram<Lanes<Cx>>,
+    next_point: Reg<i64>,
+    point: Reg<i64>,
+    read_port: Reg<i64>,
+    /// Bit `n` is high `n + 1` clocks after `valid`.
+    since: Reg<i64>,
+    ages: Vec<Const<i64>>,
+    taps: Vec<Const<i64>>,
+    age: Wire<i64>,
+    earlier: Reg<Lanes<Cx>>,
+    difference: Reg<Lanes<Cx>>,
+    on_grid: Reg<Lanes<Cx>>,
+    weigh: Multiplier<Lanes<Cx>, i64>,
+    near: Reg<Lanes<Cx>>,
+    far: Reg<Lanes<Cx>>,
+}
+
+impl Interpolator {
+    pub const LATENCY: usize = 12;
+
+    pub fn new(shape: Shape) -> Self {
+        let (values, point, port) =
+            ((shape.rx, FINE), unsigned(3).wrapping(), index_of(shape.ports));
+        // Every tap is under a half in size.
+        let sum = (shape.rx, signed(FOLDED.bits() + COEFFICIENT_FRACTION + 1).wrapping());
+        Self {
+            valid: Input::default(),
+            port: Input::new(port),
+            last_port: Input::default(),
+            value: Input::new(values),
+            done: Output::default(),
+            thirds: Reg::new((3, (shape.rx, THIRD.wrapping()))),
+            history: Ram::new(values, 8 * shape.ports),
+            next_point: Reg::zeroed(point),
+            point: Reg::new(point),
+            read_port: Reg::new(port),
+            since: Reg::zeroed(unsigned(Self::LATENCY).wrapping()),
+            ages: Const::table(point, AGES),
+            taps: Const::table(COEFFICIENT, *THIRDS),
+            age: Wire::new(point),
+            earlier: Reg::new(values),
+            difference: Reg::new((shape.rx, FOLDED)),
+            on_grid: Reg::new(values),
+            weigh: Multiplier::new((shape.rx, FOLDED), COEFFICIENT, sum),
+            near: Reg::new(sum),
+            far: Reg::new(sum),
+        }
+    }
+}
+
+impl Logic for Interpolator {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.since.next = (self.since.val() << 1) | self.valid.val().to_bits();
+        self.history.write.next = self.valid.val();
+        self.history.write_address.next = (self.port.val() << 3) | self.next_point.val();
+        self.history.write_data.next = self.value.val();
+        if self.valid.val() {
+            self.point.next = self.next_point.val();
+            self.read_port.next = self.port.val();
+            self.next_point.next = self.next_point.val() + self.last_port.val().to_bits();
+        }
+        self.age.next = 0;
+        self.weigh.b.next = 0;
+        for i in 0..6 {
+            if self.since.val().get_bit(i.to_bits()) {
+                self.age.next = self.ages[i].val();
+            }
+            if self.since.val().get_bit(i.to_bits() + 2) {
+                self.weigh.b.next = self.taps[i].val();
+            }
+        }
+        self.history.read.next = true;
+        self.history.address.next =
+            (self.read_port.val() << 3) | ((self.point.val() - self.age.val()) & 7);
+
+        self.earlier.next = self.history.data.val();
+        self.difference.next = (self.earlier.val() - self.history.data.val()) >> 1;
+        self.weigh.enable.next = true;
+        self.weigh.a.next = self.difference.val();
+        if (self.since.val() & 0x54) != 0 {
+            self.weigh.a.next = (self.earlier.val() + self.history.data.val()) >> 1;
+        }
+        if self.since.val().get_bit(6) {
+            self.on_grid.next = self.earlier.val();
+        }
+
+        self.near.next = self.near.val() + self.weigh.product.val();
+        self.far.next = self.far.val() + self.weigh.product.val();
+        if self.since.val().get_bit(4) {
+            self.near.next = self.weigh.product.val();
+            self.far.next = self.weigh.product.val();
+        } else if (self.since.val() & 0x2a0) != 0 {
+            self.far.next = self.far.val() - self.weigh.product.val();
+        }
+        if self.since.val().get_bit(10) {
+            self.thirds[0].next = self.on_grid.val() << bits(COEFFICIENT_FRACTION - 1);
+            self.thirds[1].next = self.near.val();
+            self.thirds[2].next = self.far.val();
+        }
+        self.done.next = self.since.val().get_bit(11);
+    }
+}

@@ -1,0 +1,81 @@
+//! `wiener`: a blind two-dimensional Wiener filter. `docs/cores/wiener.md` explains the method.
+//!
+//! ```text
+//!  pilots ─► Smoother ─► rows ─► Tracker ─► Rotator ─► Interpolator ─► Gatherer ─► estimates
+//!               │ delay profile     │ probes
+//!               └──► Correlator ◄───┘
+//!                        └─► Processor: picks the filters, starts every job, reports
+//! ```
+//! That is a [`pair::Pair`], which serves ports 0 and 1. A second one serves ports 2 and 3.
+
+mod accumulator;
+mod back;
+mod banks;
+mod control;
+mod correlator;
+mod finisher;
+mod gatherer;
+mod interpolator;
+mod model;
+mod pair;
+mod rotator;
+mod schedule;
+mod shape;
+mod smoother;
+mod sweep;
+mod tracker;
+
+use super::estimator::{self, Size, Twin, estimator_top};
+use super::{Burst, Core, Entry, Kind, Model, Pace, Purpose};
+use crate::hdl::prelude::*;
+use crate::hdl::{Top, gather};
+use control::{DB_STEPS, Status};
+
+pub(super) const ENTRY: Entry = Entry {
+    name: "wiener",
+    summary: "a blind two-dimensional Wiener filter, which also measures the channel",
+    kind: Kind::Estimator,
+    parameters: &[estimator::PRB, estimator::RX, estimator::PORTS],
+    trials: &["prb=13 rx=2 ports=4", "prb=6 rx=1 ports=1"],
+    make: |parameters| Ok(Box::new(Wiener(Size::of(parameters)))),
+};
+
+estimator_top!(WienerTop, back::Back, Status);
+
+struct Wiener(Size);
+
+impl Core for Wiener {
+    fn hardware(&self) -> Box<dyn Top> {
+        Box::new(WienerTop::new(self.0, back::Back::new(self.0), self.0.rx))
+    }
+
+    fn model(&self) -> Box<dyn Model> {
+        Box::new(Twin::new(self.0, model::Back::new(self.0)))
+    }
+
+    fn stimulus(&self, purpose: Purpose, seed: u64) -> Vec<Burst> {
+        estimator::stimulus(self.0, 4, purpose, seed)
+    }
+
+    fn pace(&self) -> Pace {
+        self.0.pace()
+    }
+
+    fn measurements(&self, status: &[i64]) -> Vec<(&'static str, f64)> {
+        let status: Status = gather(&self.0.rx, &mut status.iter());
+        if status.has_signal == 0 {
+            return Vec::new();
+        }
+        let noise =
+            (0..self.0.rx).map(|antenna| ("noise_db", status.noise[antenna] as f64 / DB_STEPS));
+        let whole = [
+            ("snr_db", status.snr as f64 / DB_STEPS),
+            ("rsrp_db", status.rsrp as f64 / DB_STEPS),
+            ("doppler_hz", status.doppler_hz as f64),
+            ("cfo_hz", status.cfo_hz as f64),
+            ("timing_ns", status.timing_ns as f64),
+            ("delay_spread_ns", status.delay_spread_ns as f64),
+        ];
+        whole.into_iter().chain(noise).collect()
+    }
+}
