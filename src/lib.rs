@@ -10,6 +10,7 @@
 //! | [`files`] | recordings, NumPy arrays, output that appears whole |
 //! | [`flow`] | yosys and nextpnr |
 //! | [`engine`] | runs any core on any engine |
+//! | `kit` | the folder that `chest export` writes |
 //! | [`link`] | transmitter, fading, receiver, floating-point references |
 //! | [`report`] | experiments, tables and plots |
 
@@ -21,6 +22,7 @@ pub mod engine;
 pub mod files;
 pub mod flow;
 pub mod hdl;
+mod kit;
 pub mod link;
 pub mod lte;
 pub mod report;

@@ -11,6 +11,7 @@ mod cores;
 mod decode;
 mod demo;
 mod estimate;
+mod export;
 mod frame;
 mod generate;
 mod options;
@@ -34,6 +35,7 @@ enum Command {
     Generate(generate::Arguments),
     Report(report::Arguments),
     Simulate(simulate::Arguments),
+    Export(export::Arguments),
     Synth(synth::Arguments),
 }
 
@@ -42,6 +44,7 @@ fn run(command: Command) -> Result<()> {
         Command::Cores(arguments) => cores::run(arguments),
         Command::Report(arguments) => report::run(arguments),
         Command::Simulate(arguments) => simulate::run(arguments),
+        Command::Export(arguments) => export::run(arguments),
         Command::Synth(arguments) => synth::run(arguments),
         Command::Demo(arguments) => demo::run(arguments),
         Command::Decode(arguments) => decode::run(arguments),

@@ -47,7 +47,7 @@ impl EngineOptions {
 #[derive(Args)]
 pub struct EstimatorOptions {
     /// The core that estimates the channel; `chest cores` lists them
-    #[arg(long, default_value = "ls")]
+    #[arg(long, default_value = "wiener")]
     pub estimator: String,
     #[command(flatten)]
     pub engine: EngineOptions,

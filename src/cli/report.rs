@@ -7,6 +7,7 @@ use clap::{Args, ValueEnum};
 
 use super::console;
 use crate::Result;
+use crate::files::{Recording, RecordingOptions};
 use crate::flow::{self, Device, Toolchain};
 use crate::report::lab::{Lab, Options};
 use crate::report::{self, parts::PARTS};
@@ -14,7 +15,7 @@ use crate::report::{self, parts::PARTS};
 /// Measure every core, and set the papers' claims beside the results, as HTML and JSON
 #[derive(Args)]
 #[command(after_help = "Examples:
-  chest report -o report
+  chest report --recording capture.sigmf-meta -o report
   chest report --quick --only error,almmse --no-route -o report
 
 The first run places and routes every core on every device, which can take hours. Those results are cached.")]
@@ -38,15 +39,27 @@ pub struct Arguments {
     /// Where yosys and nextpnr come from
     #[arg(long, value_enum, default_value_t)]
     tools: Toolchain,
+    /// A recording for every estimator to decode
+    #[arg(long, value_name = "FILE")]
+    recording: Option<PathBuf>,
+    #[command(flatten)]
+    recording_options: RecordingOptions,
 }
 
-pub fn run(Arguments { output, quick, only, device, no_route, tools }: Arguments) -> Result<()> {
+pub fn run(arguments: Arguments) -> Result<()> {
+    let Arguments { output, quick, only, device, no_route, tools, recording, recording_options } =
+        arguments;
+    let recording = recording.map(|path| Recording::open(&path, &recording_options)).transpose()?;
     let devices = Device::value_variants().iter().copied();
     let devices = devices.filter(|each| device.is_empty() || device.contains(each)).collect();
     let wanted =
         |name: &str| only.is_empty() || only.iter().any(|each| each.eq_ignore_ascii_case(name));
     let parts: Vec<_> = PARTS.iter().filter(|part| wanted(part.name)).collect();
     let flow = flow::Options { toolchain: tools, ..flow::Options::default() };
-    report::write(&Lab::new(Options { quick, devices, route: !no_route, flow }), &parts, &output)?;
+    report::write(
+        &Lab::new(Options { quick, devices, route: !no_route, flow, recording }),
+        &parts,
+        &output,
+    )?;
     console::print(output.join("index.html").display())
 }

@@ -42,6 +42,12 @@ pub trait Core: Send + Sync {
     /// What a beat of `s_axis` is worth.
     fn pace(&self) -> Pace;
 
+    /// For its datasheet, in Markdown: what the numbers on its ports mean, and the usable level.
+    /// What all estimators share is said for them.
+    fn interface(&self) -> &'static str {
+        ""
+    }
+
     /// What the numbers on `status` mean: names that end in their units, and values.
     /// Levels are against full scale.
     fn measurements(&self, _status: &[i64]) -> Vec<(&'static str, f64)> {

@@ -67,6 +67,8 @@ pub(super) struct Log {
     pub beats_out: u64,
     /// Clocks in which `s_axis` offered a beat that was not taken.
     pub refusals: u64,
+    /// The most beats that have been in but not out.
+    pub backlog: u64,
     /// The clocks of the first beat in and the first beat out.
     pub first_in: Option<u64>,
     pub first_out: Option<u64>,
@@ -181,6 +183,8 @@ impl Bench {
             self.log.first_in = self.log.first_in.or((counted == 1).then_some(self.log.clock - 1));
             (self.inputs[lines.valid], self.quiet) = (0, 0);
             self.log.beats_in += counted;
+            self.log.backlog =
+                self.log.backlog.max(self.log.beats_in.saturating_sub(self.log.beats_out));
         }
         Ok(())
     }

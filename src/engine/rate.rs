@@ -10,7 +10,7 @@ use crate::flow::cache::Cache;
 /// Paces are whole numbers of these parts of a clock.
 const PARTS: u64 = 64;
 /// Raise it when the method changes.
-const METHOD: &str = "1";
+const METHOD: &str = "2";
 
 /// A core's speed in its slowest mode.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -21,10 +21,12 @@ pub struct Rate {
     pub clocks_per_beat: f64,
     /// Clocks from the first beat in to the first beat out, at that pace.
     pub latency_clocks: u64,
+    /// The most beats that it has taken in but not yet given out, at that pace.
+    pub backlog_beats: u64,
 }
 
-/// The latency at `pace`, unless the source had to wait.
-fn latency_at(bench: &mut Bench, bursts: &[Burst], pace: u64) -> Result<Option<u64>> {
+/// What it does at `pace`, unless the source had to wait.
+fn rate_at(bench: &mut Bench, bursts: &[Burst], pace: u64) -> Result<Option<Rate>> {
     bench.reset();
     bench.traffic.gaps = Box::new(move |beat| (beat + 1) * pace / PARTS - beat * pace / PARTS - 1);
     for burst in bursts {
@@ -34,7 +36,12 @@ fn latency_at(bench: &mut Bench, bursts: &[Burst], pace: u64) -> Result<Option<u
         }
     }
     bench.drain(&mut Beats::default())?;
-    Ok(bench.log.first_out.zip(bench.log.first_in).map(|(out, first)| out.saturating_sub(first)))
+    let log = &bench.log;
+    Ok(Some(Rate {
+        clocks_per_beat: pace as f64 / PARTS as f64,
+        latency_clocks: log.first_out.unwrap_or(0).saturating_sub(log.first_in.unwrap_or(0)),
+        backlog_beats: log.backlog,
+    }))
 }
 
 /// The pace once every buffer is full. A short run at an even pace could hide a deficit in them.
@@ -53,9 +60,9 @@ fn measure(build: &Build) -> Result<Rate> {
     let (mut bench, bursts) = (Bench::new(build, engine)?, build.core.stimulus(Purpose::Rate, 1));
     let mut pace = sustained(&mut bench, &bursts)?;
     let (mut too_fast, mut step) = (pace - 1, pace.div_ceil(32));
-    let mut latency = loop {
-        if let Some(latency) = latency_at(&mut bench, &bursts, pace)? {
-            break latency;
+    let mut rate = loop {
+        if let Some(rate) = rate_at(&mut bench, &bursts, pace)? {
+            break rate;
         }
         if pace > PARTS << 12 {
             return Err(crate::Error::failed("the core makes its source wait at any pace"));
@@ -64,12 +71,12 @@ fn measure(build: &Build) -> Result<Rate> {
     };
     while pace - too_fast > 1.max(pace / 200) {
         let middle = pace.midpoint(too_fast);
-        match latency_at(&mut bench, &bursts, middle)? {
-            Some(found) => (pace, latency) = (middle, found),
+        match rate_at(&mut bench, &bursts, middle)? {
+            Some(found) => (pace, rate) = (middle, found),
             None => too_fast = middle,
         }
     }
-    Ok(Rate { clocks_per_beat: pace as f64 / PARTS as f64, latency_clocks: latency })
+    Ok(rate)
 }
 
 impl Rate {

@@ -57,7 +57,7 @@ mod value;
 mod wire;
 
 pub use export::{Export, Field, Port, export};
-pub(crate) use export::{hexadecimal, ports_of};
+pub(crate) use export::{hexadecimal, is_keyword, ports_of, structure};
 pub use simulator::{Pins, Simulator, Top};
 pub(crate) use value::{flatten, gather};
 

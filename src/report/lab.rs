@@ -7,6 +7,7 @@ use super::sweep;
 use crate::Result;
 use crate::cores::{self, Build, Kind};
 use crate::engine::Rate;
+use crate::files::Recording;
 use crate::flow::{self, Design, Device, Flow, Gates, Resources};
 use crate::link::fading::Channel;
 use crate::link::simulation::{Contender, Scenario, Sweep};
@@ -30,6 +31,8 @@ pub struct Options {
     /// Whether to place and route, without which there is no clock.
     pub route: bool,
     pub flow: flow::Options,
+    /// A recording for every estimator to decode.
+    pub recording: Option<Recording>,
 }
 
 /// A build on a device.

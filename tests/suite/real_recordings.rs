@@ -2,12 +2,6 @@
 
 use std::path::PathBuf;
 
-use chest::engine::{Estimator, Subframe};
-use chest::files::{Recording, RecordingOptions};
-use chest::link::receiver::Receiver;
-use chest::link::reference::Ls;
-use ndarray::{Array3, Array4, Axis, s};
-use num_complex::Complex32;
 use serde_json::Value;
 
 use crate::program::Folder;
@@ -82,43 +76,18 @@ fn the_cycle_simulation_reports_what_the_model_does() {
     }
 }
 
-/// Averages LS estimates over neighbouring subcarriers and over some twenty subframes.
-struct Averaging(Ls, Option<Array3<Complex32>>);
-
-impl Estimator for Averaging {
-    fn estimate(&mut self, subframe: &Subframe) -> chest::Result<Array4<Complex32>> {
-        let mut h = self.0.estimate(subframe)?;
-        let (antennas, ports, symbols, subcarriers) = h.dim();
-        if subframe.span == symbols {
-            let now = Array3::from_shape_fn((antennas, ports, subcarriers), |(rx, port, k)| {
-                h.slice(s![rx, port, .., k.saturating_sub(12)..subcarriers.min(k + 13)])
-                    .mean()
-                    .unwrap()
-            });
-            let mean = self.1.take().map_or(now.clone(), |old| old * 0.95 + now * 0.05);
-            h.assign(&self.1.insert(mean).view().insert_axis(Axis(2)));
-        }
-        Ok(h)
-    }
-}
-
 #[test]
 #[ignore = "needs CHEST_SHARED"]
-fn weak_cells_are_tracked_steadily_enough_to_average_over_subframes() {
-    let mut options = RecordingOptions::default();
-    options.rate_hz = Some(1.92e6);
+fn wiener_decodes_the_frames_that_ls_loses() {
     for (name, wanted) in [
         ("rtlsdr-1860-weak.cu8", [(142, 90), (86, 90)]),
         ("rtlsdr-2565-three-cells.cu8", [(28, 90), (27, 60)]),
     ] {
-        let recording = Recording::open(&path(name), &options).unwrap();
-        let receiver = Receiver::search(&recording, 0.0).unwrap();
+        let recording = manifest().into_iter().find(|recording| recording["file"] == name).unwrap();
+        let cells = decode(&recording, "");
         for (id, frames) in wanted {
-            let index = receiver.cells().iter().position(|cell| cell.id == id).unwrap();
-            let report = receiver
-                .decode(index, |cell, _, _| Ok(Box::new(Averaging(Ls(*cell), None))), |_| ())
-                .unwrap();
-            assert!(report.frames_decoded >= frames, "{report:?}");
+            let cell = cells.iter().find(|cell| cell["cell_id"] == id).unwrap();
+            assert!(cell["frames_decoded"].as_u64() >= Some(frames), "{cell}");
         }
     }
 }

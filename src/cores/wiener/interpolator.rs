@@ -1,13 +1,14 @@
 //! From every third subcarrier to every one.
 
 use super::banks::frequency::THIRDS;
-use super::shape::{COEFFICIENT, COEFFICIENT_FRACTION, FINE, Shape};
+use super::shape::{COEFFICIENT, COEFFICIENT_FRACTION, EXTRA_BITS, FINE, Shape};
 use crate::hdl::prelude::*;
 
 /// The sum or difference of two points, halved so that it fits a multiplier.
 pub(super) const FOLDED: Format = FINE;
 /// Its results are in a sample's steps, but not yet clamped.
-pub(super) const THIRD: Format = signed(FINE.bits() + 1).rounding(COEFFICIENT_FRACTION);
+pub(super) const THIRD: Format =
+    signed(FINE.bits()).rounding(COEFFICIENT_FRACTION - 1 + EXTRA_BITS);
 /// How far back each of the six reads goes: the outermost pair first.
 const AGES: [i64; 6] = [5, 0, 4, 1, 3, 2];
 

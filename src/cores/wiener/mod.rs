@@ -61,6 +61,13 @@ impl Core for Wiener {
         self.0.pace()
     }
 
+    fn interface(&self) -> &'static str {
+        "**Status.** It is measured on ports 0 and 1, and means something once `status_has_signal` is \
+         high. `snr`, `rsrp` and each antenna's `noise` count sixteenths of a decibel, the last two \
+         against full scale. The rest are in the units that they name. `timing_ns` is the mean delay, \
+         and `cfo_hz` is positive when the channel's phase advances."
+    }
+
     fn measurements(&self, status: &[i64]) -> Vec<(&'static str, f64)> {
         let status: Status = gather(&self.0.rx, &mut status.iter());
         if status.has_signal == 0 {

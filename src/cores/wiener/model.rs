@@ -73,7 +73,7 @@ impl Jobs<'_, '_> {
             false => row[first..].iter().zip(taps).fold(Cx::ZERO, add),
             true => row[..row.len() - first].iter().rev().zip(taps).fold(Cx::ZERO, add),
         };
-        self.sheet.fit(sum, &result(COEFFICIENT_FRACTION - 1))
+        self.sheet.fit(sum, &result(COEFFICIENT_FRACTION - EXTRA_BITS))
     }
 
     fn paths(&self) -> impl Iterator<Item = (usize, usize)> + use<> {

@@ -3,8 +3,9 @@
 use crate::cores::estimator::Size;
 use crate::hdl::prelude::*;
 
-/// A smoothed value: Q2.16, a bit more than a sample at each end.
+/// A smoothed value: Q1.17. The extra bits keep a long memory clean on a weak signal.
 pub(super) const FINE: Format = signed(18);
+pub(super) const EXTRA_BITS: usize = 2;
 /// A filter's coefficient: Q5.13.
 pub(super) const COEFFICIENT: Format = signed(18);
 pub(super) const COEFFICIENT_FRACTION: usize = 13;

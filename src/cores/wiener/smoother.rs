@@ -61,7 +61,7 @@ impl Smoother {
             turn: Multiplier::new(PHASOR, COEFFICIENT, TURNED),
             weigh: Multiplier::new((shape.rx, SAMPLE), COEFFICIENT, (shape.rx, product)),
             tags: Delay::zeroed(place, 5),
-            sums: Accumulator::new(shape.rx, product, COEFFICIENT_FRACTION - 1, place),
+            sums: Accumulator::new(shape.rx, product, COEFFICIENT_FRACTION - EXTRA_BITS, place),
             _port_bits: shape.ports - 1,
         }
     }

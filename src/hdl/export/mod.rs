@@ -17,10 +17,12 @@ mod operators;
 mod path;
 mod ports;
 mod scan;
+pub(crate) mod structure;
 
 use rust_hdl::prelude::Block;
 
 pub(crate) use module::hexadecimal;
+pub(crate) use names::is_keyword;
 pub use ports::{Field, Port};
 
 use crate::{Error, Result};

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-/// The keywords of either language that a signal might be named after.
+/// The keywords of either language that a signal or a module might be named after.
 const RESERVED: &str = "alias always and assert assign assume automatic before begin bind bins bit \
     break buf byte case cell checker class config const constraint context continue cover cross \
     default design disable dist do edge else end enum event eventually expect export extends final \
@@ -11,12 +11,18 @@ const RESERVED: &str = "alias always and assert assign assume automatic before b
     medium module nand new nor not null or output package packed parameter primitive priority \
     process program property pure rand real ref reg release repeat restrict return sequence signed \
     small soft solve static string strong struct super table tagged task this throughout time tri \
-    type union unique unsigned until use var void wait wand weak while wire with within wor xnor xor";
+    type union unique unsigned until use var void wait wand weak while wire with within wor xnor xor \
+    casex casez cmos deassign defparam endcase endfunction endgenerate endmodule endtask genvar negedge \
+    nmos pmos posedge pulldown pullup realtime specify supply0 supply1 tran";
+
+pub(crate) fn is_keyword(name: &str) -> bool {
+    RESERVED.split_whitespace().any(|word| word == name)
+}
 
 /// A signal's path as an identifier.
 pub(super) fn identifier(path: &str) -> String {
     let name = path.replace('$', "_");
-    if RESERVED.split_whitespace().any(|word| word == name) { name + "_" } else { name }
+    if is_keyword(&name) { name + "_" } else { name }
 }
 
 /// Hands out names, each only once.

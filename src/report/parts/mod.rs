@@ -3,6 +3,8 @@
 mod almmse;
 mod area;
 mod error;
+mod range;
+mod wiener;
 
 use super::lab::Lab;
 use super::section::Section;
@@ -13,6 +15,8 @@ pub const PARTS: &[Part] = &[
     // One line for each part.
     area::PART,
     error::PART,
+    wiener::PART,
+    range::PART,
     almmse::PART,
 ];
 

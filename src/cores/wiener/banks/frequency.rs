@@ -59,9 +59,9 @@ pub fn window(which: usize) -> Vec<f64> {
     values.into_iter().map(|value| value / sum).collect()
 }
 
-/// The windows, doubled for one more bit of a weak bin, then the filters by width and SNR.
+/// The windows, then the filters by width and SNR.
 pub static BANK: LazyLock<Vec<i64>> = LazyLock::new(|| {
-    let mut bank: Vec<f64> = (0..WINDOWS.len()).flat_map(window).map(|value| 2.0 * value).collect();
+    let mut bank: Vec<f64> = (0..WINDOWS.len()).flat_map(window).collect();
     for width_us in WIDTHS_US {
         for snr_db in SNRS_DB {
             (0..LINES).for_each(|at| bank.extend(&line(width_us, snr_db, at)));

@@ -104,6 +104,12 @@ fn design(
             noises[(row, row)] = noise;
             rows.get(row).iter().for_each(|&&time| signal.set_row(row, &channel[time].transpose()));
         }
+        // An echo too late for the pilots' spacing changes sign from row to row.
+        for (i, j) in
+            ndarray::indices((rows.len(), rows.len())).into_iter().filter(|_| snr_db < 20.0)
+        {
+            noises[(i, j)] += if (i + j) % 2 == 0 { noise } else { -noise };
+        }
         for (symbol, wanted) in channel.iter().enumerate() {
             let replaces =
                 [symbols / 2, symbols - 1].iter().position(|&s| s == symbol).filter(|_| memory);

@@ -125,14 +125,17 @@ impl Delay {
         total
     }
 
-    /// Returns the noise in a bin, and the bin at which the quiet run for the cut starts.
-    fn find_noise(&self, a: &mut Assembler, total: Operand) -> (Operand, Operand) {
-        let ([bin], runs, least) = (a.variables(), a.array(BINS), a.hold(total));
+    /// Returns the noise in a bin, and where two runs start: the quietest, and the one for the cut.
+    fn find_noise(&self, a: &mut Assembler, total: Operand) -> [Operand; 3] {
+        let ([bin, quietest], runs, least) = (a.variables(), a.array(BINS), a.hold(total));
         let first =
             (1..QUIET_BINS).fold(Expression::from(self.profile), |sum, i| sum + self.profile.at(i));
         let run = a.hold(first);
         a.repeat(bin, 0, LAST_BIN, |a| {
-            a.set(least, run.kept_in(runs.indexed(0)).at_most(least));
+            a.provided(run.kept_in(runs.indexed(0)).taken_from(least), |a| {
+                a.set(least, run);
+                a.set(quietest, bin);
+            });
             a.set(run, run + self.profile.indexed(QUIET_BINS as i64) - self.profile.indexed(0));
         });
         // The least of many runs is about a ninth too low.
@@ -147,7 +150,7 @@ impl Delay {
                 a.provided(quiet - runs.indexed(0), |a| a.set(cut, candidate));
             }
         });
-        (noise, cut)
+        [noise, quietest, cut]
     }
 
     /// Returns the first and last bins of the run in which signal most outweighs the noise that
@@ -219,7 +222,7 @@ impl Delay {
     }
 
     /// Reports the SNR, the pilots' power, and the noise of each antenna.
-    fn report(&self, a: &mut Assembler, power: Operand, cut: Operand) {
+    fn report(&self, a: &mut Assembler, power: Operand, quietest: Operand) {
         // What a bin holds of white noise at full scale: both ends of the band, for each port.
         let unit = by_window(a, |which| {
             let gain: f64 = frequency::window(which).iter().map(|w| w * w).sum();
@@ -229,7 +232,7 @@ impl Delay {
         a.write(Port::Snr, in_db(self.snr.into()));
         a.write(Port::Rsrp, in_db(power - unit - log_of((BINS * self.shape.rx) as f64)));
         let ([antenna, level], run) = (a.variables(), QUIET_BINS as i64);
-        let (start, last) = (a.hold(cut.at_most(BINS as i64 - run)), self.shape.rx as i64 - 1);
+        let (start, last) = (a.hold(quietest.at_most(BINS as i64 - run)), self.shape.rx as i64 - 1);
         a.repeat(antenna, 0, last, |a| {
             a.set_index((antenna << i64::from(BINS.ilog2())) + start);
             a.set(
@@ -251,7 +254,7 @@ impl Delay {
     /// gain: it takes out noise but not bias, so this filter must be for that much higher an SNR.
     pub fn decide(&self, a: &mut Assembler, averaging: Operand) {
         let total = self.update_profile(a);
-        let (noise, cut) = self.find_noise(a, total);
+        let [noise, quietest, cut] = self.find_noise(a, total);
         let [first, last] = self.find_paths(a, total, noise, cut);
         let [power, mean] = self.find_moments(a, noise, [first, last]);
         a.set(self.snr, noise.log().taken_from(power) - log_of(BINS as f64));
@@ -282,7 +285,7 @@ impl Delay {
         a.set(self.slope, centre + centre + centre);
         a.write(Port::Origin, centre.times(-GRID_START as usize));
         if !self.shape.upper {
-            self.report(a, power, cut);
+            self.report(a, power, quietest);
         }
     }
 }

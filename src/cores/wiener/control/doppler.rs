@@ -114,7 +114,9 @@ impl Doppler {
                 average(a, mean, now, shift);
                 a.set(shift, shift.at_most(1));
                 average(a, recent, now, shift);
-                a.set(mean, (recent << 3).at_most(mean));
+                // A power that has fallen a long way is not left to decay.
+                a.set(recent, (now << 4).at_most(recent));
+                a.set(mean, (recent << 2).at_most(mean));
             });
         });
         now
@@ -123,12 +125,14 @@ impl Doppler {
     /// Returns the logarithms of the Doppler in hertz and of a smoothed row's SNR.
     fn weigh(&self, a: &mut Assembler, delay: &Delay) -> [Operand; 2] {
         let level = a.hold(((self.power(Probe::Change) >> 2) + self.power(Probe::Level)).log());
-        let noise = a.hold(self.power(Probe::Noise));
-        if self.shape.upper {
-            // Two rows cannot tell noise from Doppler, so the delay profile's figure leads.
-            let expected = a.hold((level - delay.snr + delay.noise_gain).at_most(level).exp());
-            a.set(noise, (noise >> 2).at_least(expected));
-        }
+        let expected = a.hold((level - delay.snr + delay.noise_gain).at_most(level).exp());
+        // Two rows cannot tell noise from Doppler, so there the delay profile's figure leads.
+        let disturbance = match self.shape.upper {
+            true => a.hold((self.power(Probe::Noise) >> 2).at_least(expected)),
+            false => self.power(Probe::Noise),
+        };
+        // A late echo adds to that, but not to the other probes.
+        let noise = a.hold((expected + expected).at_most(disturbance));
         // A Jakes spectrum changes by `2 pi lag doppler / sqrt 2` of its amplitude in a short lag.
         let hertz = |excess: Expression, lag: f64, gain: f64| {
             ((excess.positive_part().log() - level) >> 1) + log_of(gain * SQRT_2 / (TAU * lag))
@@ -143,7 +147,7 @@ impl Doppler {
                 a.set(doppler, hertz(drift, 0.89e-3, 1.0));
             });
         });
-        [doppler, a.hold(noise.log().taken_from(level))]
+        [doppler, a.hold(disturbance.log().taken_from(level))]
     }
 
     /// Sets `filter` to the number of the one for a whole subframe.

@@ -1,0 +1,27 @@
+# Made by chest {{version}}. It serves every core that is exported into this folder.
+#
+#   make test                  in Icarus, which also finds X
+#   make test SIM=verilator    faster, once it is compiled
+#   make lint
+
+SIM ?= icarus
+CORES := $(patsubst %_tb.v,%,$(wildcard *_tb.v))
+
+.PHONY: test lint clean
+test: $(addprefix $(SIM)-,$(CORES))
+lint: $(addprefix lint-,$(CORES))
+
+icarus-%:
+	iverilog -g2005 -o $*_tb.vvp $*_tb.v $*.v
+	vvp -n $*_tb.vvp
+
+# Verilator cannot build under a path with a space in it, so it builds elsewhere.
+verilator-%:
+	dir=$$(mktemp -d) && trap 'rm -rf "$$dir"' EXIT && \
+	verilator --binary --timing --Mdir "$$dir" --top-module $*_tb $*_tb.v $*.v > /dev/null && "$$dir/V$*_tb"
+
+lint-%:
+	verilator --lint-only -Wall --top-module $*_axi $*_axi.v $*.v
+
+clean:
+	rm -f $(addsuffix _tb.vvp,$(CORES))

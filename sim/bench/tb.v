@@ -1,0 +1,94 @@
+{{heading}}//
+// The vectors come from the core's integer model, in hexadecimal, a beat to a line:
+//   {{name}}_input.hex     stream (0 is s_axis), settings, tdata, tlast, tuser
+//   {{name}}_expected.hex  tdata, tlast, tuser
+//   {{name}}_readings.hex  the FLAGS register and each STATUS register, at the end
+// Both streams pause at random, and the input is X while it is not valid.
+
+module {{name}}_tb;
+{{sizes}}  // Clocks that the core may take over one beat.
+  localparam PATIENCE = 300000;
+
+  reg clk = 0, rst = 1;
+  always #5 clk = !clk;
+  always @(posedge clk) rst <= 0;
+
+  reg [1:0] in_valid = 0;
+  wire [1:0] in_ready;
+  reg [SETTINGS-1:0] settings = 0, next_settings;
+  reg [IN_DATA-1:0] in_data, next_data;
+  reg [0:0] in_last, next_last;
+  reg [IN_USER-1:0] in_user, next_user;
+  wire out_valid, out_last;
+  reg out_ready = 0;
+  wire [OUT_DATA-1:0] out_data;
+  wire [OUT_USER-1:0] out_user;
+
+{{core}}
+  integer inputs, outputs, registers, found, stream, i;
+  integer clock = 0, quiet = 0, beats = 0;
+  initial begin
+    inputs = $fopen("{{name}}_input.hex", "r");
+    outputs = $fopen("{{name}}_expected.hex", "r");
+    registers = $fopen("{{name}}_readings.hex", "r");
+    if (inputs == 0 || outputs == 0 || registers == 0) $fatal(1, "FAIL: run this in the folder that has the .hex files");
+  end
+
+  // Spells of full speed, gaps, stalls, and both; now and then one side stops for a long while.
+  reg [31:0] random = 1;
+  always @(posedge clk) random <= random * 1664525 + 1013904223;
+  wire gap = (clock[9] && random[31:30] == 0) || clock[13:7] == 'h2b;
+  wire stall = (clock[10] && random[29]) || clock[14:11] == 'h3;
+
+  reg all_sent = 0;
+  always @(posedge clk) if (!rst && (in_valid == 0 || (in_valid & in_ready) != 0)) begin
+    in_valid <= 0;
+    {in_data, in_last, in_user} <= {(IN_DATA + 1 + IN_USER){1'bx}};
+    if (!gap && !all_sent) begin
+      found = $fscanf(inputs, "%h %h %h %h %h\n", stream, next_settings, next_data, next_last, next_user);
+      if (found == 5) begin
+        in_valid <= 2'b01 << stream;
+        {settings, in_data, in_last, in_user} <= {next_settings, next_data, next_last, next_user};
+      end else all_sent <= 1;
+    end
+  end
+
+  reg [OUT_DATA-1:0] wanted_data;
+  reg [OUT_USER-1:0] wanted_user;
+  reg wanted_last, has_wanted = 0, stalled = 0;
+  reg [31:0] wanted_word;
+  integer read;
+  always @(posedge clk) if (!rst) begin
+    clock <= clock + 1;
+    quiet <= (in_valid & in_ready) != 0 || (out_valid && out_ready) ? 0 : quiet + 1;
+    out_ready <= !stall;
+    stalled <= out_valid && !out_ready;
+    if (!has_wanted) begin
+      read = $fscanf(outputs, "%h %h %h\n", wanted_data, wanted_last, wanted_user);
+      has_wanted = read == 3;
+    end
+    if (^{out_valid, in_ready, idle} === 1'bx) $fatal(1, "FAIL: a handshake is X at clock %0d", clock);
+    if (stalled && !out_valid) $fatal(1, "FAIL: beat %0d was withdrawn", beats);
+    if (quiet > PATIENCE) $fatal(1, "FAIL: the core has stopped after %0d beats", beats);
+    if (out_valid) begin
+      if (!has_wanted) $fatal(1, "FAIL: more than %0d beats came out", beats);
+      if (idle) $fatal(1, "FAIL: idle is high with a beat on offer");
+      if ({out_data, out_last, out_user} !== {wanted_data, wanted_last, wanted_user})
+        $fatal(1, "FAIL: beat %0d is %h %h %h, not %h %h %h", beats, out_data, out_last, out_user,
+               wanted_data, wanted_last, wanted_user);
+      if (out_ready) begin
+        beats <= beats + 1;
+        has_wanted = 0;
+      end
+    end else if (all_sent && idle) begin
+      if (has_wanted) $fatal(1, "FAIL: only %0d beats came out", beats);
+      for (i = 0; i < READINGS; i = i + 1) begin
+        read = $fscanf(registers, "%h\n", wanted_word);
+        if (read != 1 || readings[32*i +: 32] !== wanted_word)
+          $fatal(1, "FAIL: reading %0d is %h, not %h", i, readings[32*i +: 32], wanted_word);
+      end
+      $display("PASS: {{name}} gave the model's %0d beats in %0d clocks", beats, clock);
+      $finish;
+    end
+  end
+endmodule

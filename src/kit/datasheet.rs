@@ -1,0 +1,127 @@
+//! The datasheet.
+
+use super::map::{CONTROL, FIRST_STATUS};
+use super::{Kit, fill};
+use crate::cores::Kind;
+use crate::hdl::prelude::Format;
+
+fn table(headings: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
+    let lines: String = rows.map(|row| format!("| {} |\n", row.join(" | "))).collect();
+    format!("| {} |\n|{}\n{lines}", headings.join(" | "), "---|".repeat(headings.len()))
+}
+
+fn range(low: usize, bits: usize) -> String {
+    if bits == 1 { low.to_string() } else { format!("{}:{low}", low + bits - 1) }
+}
+
+fn number(format: &Format) -> String {
+    format!("{}{}", if format.is_signed() { "s" } else { "u" }, format.bits())
+}
+
+fn parameters(kit: &Kit) -> String {
+    let rows = kit.build.entry.parameters.iter().map(|parameter| {
+        let value = kit.build.parameters.text(parameter.name);
+        vec![format!("`{}`", parameter.name), value.into(), parameter.help.into()]
+    });
+    table(&["Parameter", "Value", "Meaning"], rows)
+}
+
+fn ports(kit: &Kit) -> String {
+    let rows = kit.export.ports.iter().map(|port| {
+        let fields = port.fields.iter().map(|field| match &*field.name {
+            "" => number(&field.format),
+            name => {
+                format!("`{name}` {} at {}", number(&field.format), range(field.offset, field.bits))
+            }
+        });
+        let direction = if port.is_input { "in" } else { "out" };
+        vec![
+            format!("`{}`", port.name),
+            direction.into(),
+            port.bits.to_string(),
+            fields.collect::<Vec<_>>().join(", "),
+        ]
+    });
+    table(&["Port", "Direction", "Bits", "Holds"], rows)
+}
+
+fn registers(kit: &Kit) -> String {
+    let rows = kit.map.0.iter().map(|register| {
+        let access = if register.is_setting() {
+            "read, write"
+        } else if register.number == CONTROL {
+            "write"
+        } else {
+            "read"
+        };
+        let slices = register.slices.iter().map(|slice| match register.number < FIRST_STATUS {
+            true => format!("`{}` at {}", slice.port, range(slice.shift, slice.bits)),
+            false => format!("`{}`", slice.port),
+        });
+        let holds: Vec<_> = register
+            .constant
+            .map(|value| format!("0x{value:08x}"))
+            .into_iter()
+            .chain(slices)
+            .collect();
+        vec![
+            format!("0x{:02x}", 4 * register.number),
+            register.name.clone(),
+            access.into(),
+            holds.join(", "),
+            register.help.into(),
+        ]
+    });
+    table(&["Offset", "Register", "Access", "Holds", "Notes"], rows)
+}
+
+fn speed(kit: &Kit) -> String {
+    let Some(rate) = kit.rate else {
+        return "Not measured, because Verilator was not installed. Install it, and export again.\n".into();
+    };
+    let (pace, mhz) = (kit.build.core.pace(), rate.realtime_mhz(kit.build));
+    let rows = [
+        (
+            "Closest even spacing of input beats that never finds `s_axis_tready` low",
+            format!("{:.3} clocks", rate.clocks_per_beat),
+        ),
+        ("Beats a second in real time", format!("{:.3} million", pace.beats_per_second / 1e6)),
+        ("Least clock for real time", format!("{mhz:.1} MHz")),
+        ("First beat in to first beat out", format!("{} clocks", rate.latency_clocks)),
+        ("Most beats taken in but not yet given out", rate.backlog_beats.to_string()),
+    ];
+    format!(
+        "Measured by cycle simulation, in the core's slowest mode and at that spacing, with `m_axis_tready` high.\n\n{}\n\
+         To line your own data up with the output, push it into a FIFO with each beat in and pop it with each \
+         beat out. Make the FIFO at least {} beats deep, which is the last figure and a sixteenth. A shallower \
+         one that stalls the input can wait for ever. Add a beat for each that arrives while you stall the output.\n",
+        table(
+            &["What", "Figure"],
+            rows.into_iter().map(|(what, figure)| vec![what.into(), figure])
+        ),
+        rate.backlog_beats + rate.backlog_beats.div_ceil(16),
+    )
+}
+
+pub(super) fn write(kit: &Kit) -> String {
+    let shared = if kit.build.entry.kind == Kind::Estimator {
+        include_str!("../cores/estimator/interface.md")
+    } else {
+        ""
+    };
+    let meaning = format!("{shared}\n{}", kit.build.core.interface());
+    let values = [
+        ("name", kit.name()),
+        ("core", kit.build.entry.name),
+        ("summary", kit.build.entry.summary),
+        ("version", env!("CARGO_PKG_VERSION")),
+        ("command", &kit.command()),
+        ("parameters", &parameters(kit)),
+        ("ports", &ports(kit)),
+        ("meaning", meaning.trim()),
+        ("speed", &speed(kit)),
+        ("registers", &registers(kit)),
+        ("clock", &kit.clock_mhz().to_string()),
+    ];
+    fill(include_str!("datasheet.md"), &values)
+}
