@@ -69,7 +69,10 @@ def main() -> None:
                 survivors += 1
                 line = verilog.count("\n", 0, fault.start)
                 change = f"{verilog[fault.start : fault.end]} to {fault.text}"
-                print(f"survived: {fault.kind} {change}, line {line + 1}: {verilog.splitlines()[line].strip()}", flush=True)
+                print(
+                    f"survived: {fault.kind} {change}, line {line + 1}: {verilog.splitlines()[line].strip()}",
+                    flush=True,
+                )
     print(f"{len(faults) - survivors} of {len(faults)} faults caught")
 
 

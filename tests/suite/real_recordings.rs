@@ -91,3 +91,30 @@ fn wiener_decodes_the_frames_that_ls_loses() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs CHEST_SHARED"]
+fn pilots_equal_the_known_answers() {
+    use chest::lte::{Cell, pilots};
+    let known: Value =
+        serde_json::from_slice(&std::fs::read(path("../crs_vectors.json")).unwrap()).unwrap();
+    let vectors = known["vectors"].as_array().unwrap();
+    assert!(vectors.len() > 20);
+    for vector in vectors {
+        let [id, prb, port, slot, symbol] = ["cell_id", "n_prb", "port", "slot", "symbol"]
+            .map(|key| vector[key].as_u64().unwrap() as usize);
+        let cell =
+            Cell::new(id, prb, 4, serde_json::from_value(vector["cp"].clone()).unwrap()).unwrap();
+        let symbol = symbol + slot % 2 * cell.cp.symbols_per_slot();
+        let row = pilots::symbols(cell.cp, port).iter().position(|&s| s == symbol).unwrap();
+        let places: Vec<_> =
+            (pilots::first_subcarrier(id, port, row)..12 * prb).step_by(6).collect();
+        assert_eq!(vector["subcarriers"], serde_json::json!(places));
+        let sign = |negative| if negative { '-' } else { '+' };
+        let (i, q): (String, String) = pilots::signs(&cell, slot / 2, symbol)
+            .into_iter()
+            .map(|(i, q)| (sign(i), sign(q)))
+            .unzip();
+        assert!(vector["i_signs"] == i && vector["q_signs"] == q, "{vector}");
+    }
+}
