@@ -28,16 +28,12 @@ const TEXT: u32 = 15;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Mark {
-    /// A line through the points.
-    Line,
     /// A dashed line, for theory and bounds.
     Dashed,
     /// A line with a marker on each point, for measurements.
     Measured,
     /// Large markers alone.
     Markers,
-    /// Small, faint dots, for a cloud of points.
-    Dots,
 }
 
 /// Points that share a name and a colour. Those that an axis cannot show are left out.
@@ -202,24 +198,21 @@ impl<B: DrawingBackend> Pen<'_, B> {
         let (area, unit) = (&self.canvas.area, self.canvas.pixels(1));
         let stroke = self.colour().stroke_width(unit + 1);
         match self.mark {
-            Mark::Line | Mark::Measured => area.draw(&PathElement::new(points, stroke)),
+            Mark::Measured => area.draw(&PathElement::new(points, stroke)),
             Mark::Dashed => area.draw(&plotters::element::DashedPathElement::new(
                 points.to_vec(),
                 6 * unit,
                 4 * unit,
                 stroke,
             )),
-            Mark::Markers | Mark::Dots => Ok(()),
+            Mark::Markers => Ok(()),
         }
     }
 
     fn marker(&self, (x, y): (i32, i32)) -> Drawn<B> {
         let (area, unit) = (&self.canvas.area, self.canvas.pixels(1) as i32);
         let r = match self.mark {
-            Mark::Line | Mark::Dashed => return Ok(()),
-            Mark::Dots => {
-                return area.draw(&Circle::new((x, y), unit + 1, self.colour().mix(0.45).filled()));
-            }
+            Mark::Dashed => return Ok(()),
             Mark::Measured => 4 * unit,
             Mark::Markers => 6 * unit,
         };

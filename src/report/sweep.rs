@@ -68,14 +68,16 @@ impl Figure {
     pub fn series(self, curve: &Curve) -> Series {
         let known = curve.points.iter().filter_map(|point| Some((point.snr_db, self.of(point)?)));
         let (points, intervals) = known.map(|(x, y)| ((x, y.mean), (y.low, y.high))).unzip();
-        Series { name: curve.estimator.clone(), mark: Mark::Measured, points, intervals }
+        let is_a_bound = ["lmmse", "genie", "perfect"].contains(&curve.estimator.as_str());
+        let mark = if is_a_bound { Mark::Dashed } else { Mark::Measured };
+        Series { name: curve.estimator.clone(), mark, points, intervals }
     }
 
     /// Every estimator's curve against the SNR.
     pub fn chart(self, sweep: &Sweep) -> Chart {
-        let y = Axis {
-            logarithmic: matches!(self, Self::Ber | Self::Bler),
-            ..Axis::linear(self.label())
+        let y = match self {
+            Self::Ber | Self::Bler => Axis::logarithmic(self.label()),
+            Self::Mse | Self::Throughput => Axis::linear(self.label()),
         };
         let mut series: Vec<_> = sweep.curves.iter().map(|curve| self.series(curve)).collect();
         // The true channel has no error to draw. It keeps its place, so that the others keep their colours.

@@ -34,7 +34,7 @@ const MULTIPLIERS: Parameter = Parameter::new(
 )
 .powers_of_two(1, 8);
 const SNR_CAP: Parameter =
-    Parameter::new("snr-cap", "27", "the filter takes a higher SNR to be this one, in dB")
+    Parameter::new("snr-cap", "24", "the filter takes a higher SNR to be this one, in dB")
         .range(0, 60);
 const TRAINING: Parameter =
     Parameter::new("training", "4", "subframes of LS while the correlation is first learned")

@@ -22,11 +22,11 @@ const WIDE: usize = 24;
 const HIDDEN: usize = 1 << FRACTION_BITS;
 
 states! {
-    enum Step { Idle, Multiply, Divide, Normalise, Order, Align, Add }
+    enum Step { Idle, Multiply, Product, Invert, Divide, Normalise, Order, Align, Add }
 }
 
-/// Does one [`Operation`] at a time: a product in 3 or 4 clocks, a sum of it in about 9, and a
-/// reciprocal in 28.
+/// Does one [`Operation`] at a time: a product in 4 or 5 clocks, a sum of it in about 10, and a
+/// reciprocal in 29.
 #[derive(LogicBlock)]
 pub struct FloatUnit {
     /// Takes the other inputs, unless it is busy.
@@ -50,6 +50,7 @@ pub struct FloatUnit {
     negative: Reg<bool>,
     exponent: Reg<i64>,
     wide: Reg<i64>,
+    product: Reg<i64>,
     remainder: Reg<i64>,
     trial: Wire<i64>,
     distance: Wire<i64>,
@@ -78,6 +79,7 @@ impl FloatUnit {
             negative: Reg::new(()),
             exponent: Reg::new(signed(7)),
             wide: Reg::new(unsigned(WIDE)),
+            product: Reg::new(unsigned(2 * FRACTION_BITS + 2)),
             remainder: Reg::new(unsigned(FRACTION_BITS + 2)),
             trial: Wire::new(signed(FRACTION_BITS + 3)),
             distance: Wire::new(unsigned(4).saturating()),
@@ -93,9 +95,12 @@ impl Logic for FloatUnit {
         self.busy.next = self.step.val() != Step::Idle;
         self.result.next = self.accumulator.val();
         self.x_mantissa.next = (self.x.val().magnitude & bits(HIDDEN - 1))
-            | ((self.x.val().magnitude >= bits(HIDDEN)).to_bits() << bits(FRACTION_BITS));
+            | (((self.x.val().magnitude >> bits(FRACTION_BITS)) != 0).to_bits()
+                << bits(FRACTION_BITS));
         self.y_mantissa.next = (self.y.val().magnitude & bits(HIDDEN - 1))
-            | ((self.y.val().magnitude >= bits(HIDDEN)).to_bits() << bits(FRACTION_BITS));
+            | (((self.y.val().magnitude >> bits(FRACTION_BITS)) != 0).to_bits()
+                << bits(FRACTION_BITS));
+        self.product.next = self.x_mantissa.val() * self.y_mantissa.val();
         self.trial.next = self.remainder.val() - (self.y_mantissa.val() | bits(HIDDEN));
         self.distance.next = ((self.y.val().magnitude >> bits(FRACTION_BITS))
             - (self.x.val().magnitude >> bits(FRACTION_BITS)))
@@ -127,10 +132,7 @@ impl Logic for FloatUnit {
                         self.wide.next = -self.integer.val();
                     }
                 } else if self.operation.val() == Operation::Reciprocal {
-                    self.step.next = Step::Divide;
-                    self.negative.next = self.b.val().negative;
-                    self.exponent.next = 54 - (self.b.val().magnitude >> bits(FRACTION_BITS));
-                    self.wide.next = 0;
+                    self.step.next = Step::Invert;
                 } else {
                     self.step.next = Step::Multiply;
                 }
@@ -138,13 +140,20 @@ impl Logic for FloatUnit {
                     self.step.next = Step::Idle;
                 }
             }
-            Step::Multiply => {
+            Step::Multiply => self.step.next = Step::Product,
+            Step::Product => {
                 self.step.next = Step::Normalise;
                 self.negative.next = self.x.val().negative != self.y.val().negative;
                 self.exponent.next = (self.x.val().magnitude >> bits(FRACTION_BITS))
                     + (self.y.val().magnitude >> bits(FRACTION_BITS))
                     - 14;
-                self.wide.next = (self.x_mantissa.val() * self.y_mantissa.val()) << 2;
+                self.wide.next = self.product.val() << 2;
+            }
+            Step::Invert => {
+                self.step.next = Step::Divide;
+                self.negative.next = self.y.val().negative;
+                self.exponent.next = 54 - (self.y.val().magnitude >> bits(FRACTION_BITS));
+                self.wide.next = 0;
             }
             Step::Divide => {
                 if self.wide.val().get_bit(bits(WIDE - 1)) {

@@ -53,10 +53,10 @@ impl Report {
 }
 
 states! {
-    enum State { Idle, Fetch, Read, Start, Finish }
+    enum State { Idle, Fetch, Decode, Read, Start, Finish }
 }
 
-/// Runs the microcode once for each `start`: about 1,200 clocks, or 5,500 if it rewrites the filter.
+/// Runs the microcode once for each `start`; the filter takes four fifths of a whole run.
 #[derive(LogicBlock)]
 pub struct Controller {
     pub start: Input<bool>,
@@ -72,6 +72,8 @@ pub struct Controller {
     state: Reg<State>,
     counter: Reg<i64>,
     microcode: Rom<Instruction>,
+    /// The instruction after this one, whose operands are read next.
+    upcoming: Reg<Instruction>,
     instruction: Reg<Instruction>,
     constants: Rom<Half>,
     /// A copy for each operand.
@@ -98,6 +100,7 @@ impl Controller {
             state: Reg::default(),
             counter: Reg::new(up_to(program.instructions.len() + 1)),
             microcode: Rom::new((), program.instructions),
+            upcoming: Reg::new(()),
             instruction: Reg::new(()),
             constants: Rom::new((), program.constants),
             registers: (0..2).map(|_| Ram::new((), REGISTERS)).collect(),
@@ -118,11 +121,12 @@ impl Logic for Controller {
         self.microcode.read.next =
             self.state.val() == State::Fetch || self.state.val() == State::Read;
         self.microcode.address.next = self.counter.val();
+        self.upcoming.next = self.microcode.data.val();
         self.constants.read.next = true;
-        self.constants.address.next = self.microcode.data.val().b;
-        self.registers[0].address.next = self.microcode.data.val().a;
-        self.registers[1].address.next = self.microcode.data.val().b;
-        self.entry_index.next = self.microcode.data.val().a;
+        self.constants.address.next = self.upcoming.val().b;
+        self.registers[0].address.next = self.upcoming.val().a;
+        self.registers[1].address.next = self.upcoming.val().b;
+        self.entry_index.next = self.upcoming.val().a;
 
         self.unit.start.next = self.state.val() == State::Start;
         self.unit.operation.next = self.instruction.val().operation;
@@ -170,13 +174,14 @@ impl Logic for Controller {
                 }
             }
             State::Fetch => {
-                self.state.next = State::Read;
+                self.state.next = State::Decode;
                 self.counter.next = self.counter.val() + 1;
             }
+            State::Decode => self.state.next = State::Read,
             State::Read => {
                 self.state.next = State::Start;
                 self.counter.next = self.counter.val() + 1;
-                self.instruction.next = self.microcode.data.val();
+                self.instruction.next = self.upcoming.val();
             }
             State::Start => {
                 self.state.next = State::Finish;

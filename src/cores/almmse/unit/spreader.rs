@@ -9,7 +9,7 @@ use crate::hdl::prelude::*;
 /// From a sum to an estimate.
 pub const ESTIMATE: Format = SAMPLE.rounding(COEFFICIENT_FRACTION_BITS).saturating();
 
-/// `value = latest + back (previous − latest)`. Latency: 3.
+/// `value = latest + back (previous − latest)`. Latency: 4.
 #[derive(LogicBlock)]
 pub struct Spreader {
     pub command: Input<Command>,
@@ -27,6 +27,8 @@ pub struct Spreader {
     /// `fall` times `back`, by shifts and adds, since it is not worth a DSP block.
     way_back: Wire<Cx>,
     term: Wire<Cx>,
+    step: Reg<Cx>,
+    from: Reg<Cx>,
 }
 
 impl Spreader {
@@ -37,13 +39,15 @@ impl Spreader {
             write: Output::default(),
             value: Reg::new(SAMPLE),
             clipped: Output::default(),
-            stages: (0..3).map(|_| Reg::default()).collect(),
+            stages: (0..4).map(|_| Reg::default()).collect(),
             rounded: Reg::new(ESTIMATE),
             re: Reg::new(SAMPLE),
             whole: Wire::new(SAMPLE),
             latest: Reg::new(SAMPLE),
             fall: Reg::new(signed(SAMPLE.bits() + 1)),
             way_back: Wire::new(signed(SAMPLE.bits() + 1 + BACK_BITS)),
+            step: Reg::new(signed(SAMPLE.bits() + 1)),
+            from: Reg::new(SAMPLE),
             term: Wire::new(signed(SAMPLE.bits() + 1)),
         }
     }
@@ -53,9 +57,10 @@ impl Logic for Spreader {
     #[hdl_gen]
     fn update(&mut self) {
         self.stages[0].next = self.command.val();
-        self.stages[1].next = self.stages[0].val();
-        self.stages[2].next = self.stages[1].val();
-        self.write.next = self.stages[2].val().write;
+        for i in 1..4 {
+            self.stages[i].next = self.stages[i - 1].val();
+        }
+        self.write.next = self.stages[3].val().write;
         self.clipped.next = self.rounded.clipped;
         if self.command.val().closes && self.command.val().task != Task::Correlate {
             self.rounded.next = self.sum.val();
@@ -75,6 +80,8 @@ impl Logic for Spreader {
             }
             self.way_back.next = self.way_back.val() + (self.term.val() << bit.to_bits());
         }
-        self.value.next = self.latest.val() + (self.way_back.val() >> bits(BACK_BITS));
+        self.step.next = self.way_back.val() >> bits(BACK_BITS);
+        self.from.next = self.latest.val();
+        self.value.next = self.from.val() + self.step.val();
     }
 }
