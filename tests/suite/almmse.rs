@@ -1,5 +1,6 @@
 //! What is particular to `almmse`. Its model runs here; `conformance` ties the hardware to it.
 
+use chest::cores::{Beats, Purpose};
 use chest::engine::{Choice, Engine, Estimator};
 use chest::link::fading::Channel;
 use chest::link::simulation::{Contender, Scenario, sweep};
@@ -175,6 +176,24 @@ fn it_is_right_again_within_64_subframes_of_a_sudden_change() {
             was_filtered(&outcome) && outcome.whole_db() < steady + 0.5,
             "from {level}: {}",
             outcome.whole_db()
+        );
+    }
+}
+
+#[test]
+fn the_conformance_stimulus_reaches_both_the_filter_and_ls() {
+    let entry = chest::cores::find("almmse").unwrap();
+    for build in entry.trials.iter().map(|trial| entry.build_from(trial).unwrap()) {
+        let (mut model, filtering) = (build.core.model(), build.flags().unwrap().len());
+        let mut verdict = |burst| {
+            model.push(burst, &mut Beats::default());
+            model.readings()[filtering]
+        };
+        let bursts = build.core.stimulus(Purpose::Check, 0);
+        let verdicts: Vec<_> = bursts.iter().map(&mut verdict).collect();
+        assert!(
+            verdicts.windows(3).any(|run| run == [1, 1, 1]) && verdicts.contains(&0),
+            "{verdicts:?}"
         );
     }
 }

@@ -8,7 +8,7 @@
 //!                Correlation ─► Controller ─► status
 //! ```
 //! A subframe's estimates come first. Then, while they leave, it goes into the correlation, and the
-//! controller decides what the next subframe gets. `docs/almmse.md` has the equations.
+//! controller decides what the next subframe gets. `docs/cores/almmse.md` has the equations.
 
 mod back;
 mod buffer;
@@ -58,6 +58,7 @@ pub(super) const ENTRY: Entry = Entry {
     trials: &[
         "prb=8 rx=2 ports=4 training=2",
         "prb=7 rx=1 ports=2 multipliers=8 training=1 snr-cap=12",
+        "prb=6 rx=3 ports=1 multipliers=2 training=1",
     ],
     make: |parameters| Ok(Box::new(Design::of(parameters))),
 };

@@ -75,7 +75,9 @@ pub struct Controller {
     /// The instruction after this one, whose operands are read next.
     upcoming: Reg<Instruction>,
     instruction: Reg<Instruction>,
-    constants: Rom<Half>,
+    constants: Vec<Const<Half>>,
+    constant_index: Wire<i64>,
+    constant: Reg<Half>,
     /// A copy for each operand.
     registers: Vec<Ram<Half>>,
     unit: FloatUnit,
@@ -88,7 +90,8 @@ pub struct Controller {
 
 impl Controller {
     pub fn new(policy: &Policy) -> Self {
-        let program = assemble(policy);
+        let mut program = assemble(policy);
+        program.constants.resize(program.constants.len().next_power_of_two(), Half::ZERO);
         Self {
             start: Input::default(),
             fresh: Input::default(),
@@ -102,7 +105,9 @@ impl Controller {
             microcode: Rom::new((), program.instructions),
             upcoming: Reg::new(()),
             instruction: Reg::new(()),
-            constants: Rom::new((), program.constants),
+            constant_index: Wire::new(index_of(program.constants.len()).wrapping()),
+            constants: Const::table((), program.constants),
+            constant: Reg::new(()),
             registers: (0..2).map(|_| Ram::new((), REGISTERS)).collect(),
             unit: FloatUnit::new(),
             skipping: Reg::new(()),
@@ -122,8 +127,8 @@ impl Logic for Controller {
             self.state.val() == State::Fetch || self.state.val() == State::Read;
         self.microcode.address.next = self.counter.val();
         self.upcoming.next = self.microcode.data.val();
-        self.constants.read.next = true;
-        self.constants.address.next = self.upcoming.val().b;
+        self.constant_index.next = self.upcoming.val().b;
+        self.constant.next = self.constants[self.constant_index.val().index()].val();
         self.registers[0].address.next = self.upcoming.val().a;
         self.registers[1].address.next = self.upcoming.val().b;
         self.entry_index.next = self.upcoming.val().a;
@@ -135,7 +140,7 @@ impl Logic for Controller {
             self.registers[0].data.val().negative != self.instruction.val().negate;
         self.unit.b.next = self.registers[1].data.val();
         if self.instruction.val().b >= bits(REGISTERS) {
-            self.unit.b.next = self.constants.data.val();
+            self.unit.b.next = self.constant.val();
         }
         self.unit.integer.next = self.entry.val();
 

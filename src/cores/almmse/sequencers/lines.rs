@@ -20,7 +20,7 @@ pub fn back(phase: i64, offset: i64, across_dc: bool) -> i64 {
 }
 
 states! {
-    enum State { Idle, LookUp, Prepare, Run }
+    enum State { Idle, Prepare, Run }
 }
 
 /// A tooth takes three clocks. In phase 1 it enters the window. The tooth before it is then moved,
@@ -34,7 +34,8 @@ pub struct Lines {
     pub command: Output<Command>,
     state: Reg<State>,
     /// By `[pair of ports][rows − 1][prefix][symbol]`.
-    stretches: Rom<Stretch>,
+    stretches: Vec<Const<Stretch>>,
+    entry: Wire<i64>,
     stretch: Reg<Stretch>,
     rows: Wire<i64>,
     backs: Vec<Const<i64>>,
@@ -70,7 +71,8 @@ impl Lines {
             symbol: Input::new(unsigned(4)),
             command: Output::default(),
             state: Reg::default(),
-            stretches: Rom::new((), ndarray::indices((2, 4, 2, 16)).into_iter().map(line)),
+            entry: Wire::new(unsigned(8)),
+            stretches: Const::table((), ndarray::indices((2, 4, 2, 16)).into_iter().map(line)),
             stretch: Reg::new(()),
             rows: Wire::new(unsigned(3)),
             backs: Const::table(
@@ -96,12 +98,11 @@ impl Logic for Lines {
         if self.port.val() >= 2 {
             self.rows.next = self.header.val().upper_rows;
         }
-        self.stretches.read.next = true;
-        self.stretches.address.next = ((self.port.val() >> 1) << 7)
+        self.entry.next = ((self.port.val() >> 1) << 7)
             | (((self.rows.val() - 1) & 3) << 5)
             | (self.header.val().extended.to_bits() << 4)
             | self.symbol.val();
-        self.stretch.next = self.stretches.data.val();
+        self.stretch.next = self.stretches[self.entry.val().index()].val();
 
         self.later.next = (self.tooth.val()
             ^ self.port.val()
@@ -125,10 +126,9 @@ impl Logic for Lines {
         match self.state.val() {
             State::Idle => {
                 if self.start.val() {
-                    self.state.next = State::LookUp;
+                    self.state.next = State::Prepare;
                 }
             }
-            State::LookUp => self.state.next = State::Prepare,
             State::Prepare => {
                 self.state.next = State::Run;
                 self.tooth.next = -2;
@@ -173,7 +173,7 @@ impl Logic for Lines {
                         self.state.next = State::Idle;
                         self.port.next = 0;
                     } else if self.end.val().get_bit(2) {
-                        self.state.next = State::LookUp;
+                        self.state.next = State::Prepare;
                         self.port.next = self.port.val() + 1;
                     }
                 }
