@@ -118,3 +118,14 @@ fn pilots_equal_the_known_answers() {
         assert!(vector["i_signs"] == i && vector["q_signs"] == q, "{vector}");
     }
 }
+
+#[test]
+#[ignore = "needs CHEST_SHARED"]
+fn almmse_decodes_more_frames_of_weak_cells_than_ls() {
+    let weak = manifest().into_iter().find(|each| each["file"] == "rtlsdr-1860-weak.cu8").unwrap();
+    let [ls, almmse] = ["ls", "almmse"].map(|name| {
+        let cells = decode(&weak, &format!("--estimator {name}"));
+        cells.iter().map(|cell| cell["frames_decoded"].as_u64().unwrap()).sum::<u64>()
+    });
+    assert!(ls > 20 && almmse > 2 * ls, "{almmse} against {ls}");
+}

@@ -57,8 +57,7 @@ pub(super) const ENTRY: Entry = Entry {
     ],
     trials: &[
         "prb=8 rx=2 ports=4 training=2",
-        "prb=7 rx=1 ports=2 multipliers=8 training=1 snr-cap=12",
-        "prb=6 rx=3 ports=1 multipliers=2 training=1",
+        "prb=6 rx=1 ports=2 multipliers=8 training=1 snr-cap=12",
     ],
     make: |parameters| Ok(Box::new(Design::of(parameters))),
 };

@@ -54,7 +54,7 @@ fn error_against_area(lab: &Lab) -> Result<Chart> {
     }
     let x = Axis::linear("Thousands of gates, with 1.5 for each memory bit");
     let y = Axis::linear("Mean MSE over four channels and SNRs (dB)");
-    Ok(Chart::new("Error against area: 20 MHz, 2 ports, 2 antennas", x, y, series))
+    Ok(Chart::new("Error at 5 MHz against the default build's area", x, y, series))
 }
 
 fn make(lab: &Lab) -> Result<Section> {

@@ -29,7 +29,7 @@ pub struct Mac {
     pub parts: Input<Lanes<i64, PARTS>>,
     pub coefficients: Input<Lanes<i64, PARTS>>,
     pub accumulator: Reg<i64>,
-    pub done: Output<Command>,
+    pub done: Reg<Command>,
     /// The commands in the stages after the first.
     stages: Vec<Reg<Command>>,
     multipliers: Vec<Multiplier<i64, i64>>,
@@ -47,8 +47,11 @@ pub struct Mac {
     tilt: Wire<i64>,
     /// What a sum opens with: the centre tap for LS, or else zero.
     opening: Delay<i64>,
+    /// The products, with their signs. Adding up more than one takes a stage of its own.
+    terms: Reg<Lanes<i64, PARTS>>,
     total: Wire<i64>,
-    terms: Reg<i64>,
+    adding: Delay<i64>,
+    accumulating: Delay<Command>,
     start: Wire<i64>,
     _ways: usize,
 }
@@ -56,14 +59,15 @@ pub struct Mac {
 impl Mac {
     /// `ways` real multipliers: 1, 2, 4 or 8.
     pub fn new(ways: usize) -> Self {
-        let (part, terms) = (index_of(PARTS), signed(PRODUCT.bits() + ways.ilog2() as usize));
+        let adding = usize::from(ways > 1);
+        let (part, total) = (index_of(PARTS), signed(PRODUCT.bits() + ways.ilog2() as usize));
         Self {
             command: Input::default(),
             parts: Input::new((PARTS, SAMPLE)),
             coefficients: Input::new((ways, COEFFICIENT)),
             accumulator: Reg::new(ACCUMULATOR),
-            done: Output::default(),
-            stages: (0..5).map(|_| Reg::default()).collect(),
+            done: Reg::default(),
+            stages: (0..4).map(|_| Reg::default()).collect(),
             multipliers: (0..ways).map(|_| Multiplier::new(SAMPLE, COEFFICIENT, PRODUCT)).collect(),
             part: Wire::new((ways, part)),
             pick: (0..ways).map(|_| Wire::new(part)).collect(),
@@ -75,9 +79,11 @@ impl Mac {
             around: Reg::new(signed(SAMPLE.bits() + 1)),
             slope: Reg::new(signed(SAMPLE.bits() + 1 - TILT_SHIFT)),
             tilt: Wire::new(signed(SAMPLE.bits() + 1 - TILT_SHIFT)),
-            opening: Delay::new(SAMPLE, 3),
-            total: Wire::new(terms),
-            terms: Reg::new(terms),
+            opening: Delay::new(SAMPLE, 3 + adding),
+            terms: Reg::new((ways, PRODUCT)),
+            total: Wire::new(total),
+            adding: Delay::new(total, adding),
+            accumulating: Delay::zeroed((), adding),
             start: Wire::new(ACCUMULATOR),
             _ways: ways,
         }
@@ -88,10 +94,9 @@ impl Logic for Mac {
     #[hdl_gen]
     fn update(&mut self) {
         self.stages[0].next = self.command.val();
-        for i in 1..5 {
+        for i in 1..4 {
             self.stages[i].next = self.stages[i - 1].val();
         }
-        self.done.next = self.stages[4].val();
 
         self.below.next = self.parts.val()[2];
         self.above.next = self.parts.val()[6];
@@ -142,28 +147,33 @@ impl Logic for Mac {
 
             self.late_part[way].next =
                 (self.stages[2].val().part & bits(PARTS - self._ways)) | way.to_bits();
+            self.total.next = self.total.val() + self.terms.val()[way];
+            self.terms[way].next = 0;
             if bits(self._ways == 1)
                 || self.stages[2].val().task == Task::Filter
                 || self.late_part.val()[way] == bits(CENTRE)
                 || (self.late_part.val()[way] == bits(CENTRE + 1)
                     && self.stages[2].val().task == Task::Correlate)
             {
-                self.total.next = self.total.val()
-                    + (self.multipliers[way].product.val()
-                        ^ -(self.late_part.val()[way].get_bit(0)
-                            && self.stages[2].val().imaginary
-                                == (self.stages[2].val().task == Task::Correlate))
-                            .to_bits());
+                self.terms[way].next = self.multipliers[way].product.val()
+                    ^ -(self.late_part.val()[way].get_bit(0)
+                        && self.stages[2].val().imaginary
+                            == (self.stages[2].val().task == Task::Correlate))
+                        .to_bits();
             }
         }
-        self.terms.next = self.total.val();
+        self.adding.enable.next = true;
+        self.adding.early.next = self.total.val();
+        self.accumulating.enable.next = true;
+        self.accumulating.early.next = self.stages[3].val();
 
         self.start.next = self.accumulator.val();
-        if self.stages[3].val().opens {
+        if self.accumulating.late.val().opens {
             self.start.next = self.opening.late.val() << bits(COEFFICIENT_FRACTION_BITS);
         }
-        if self.stages[3].val().multiply {
-            self.accumulator.next = self.start.val() + self.terms.val();
+        if self.accumulating.late.val().multiply {
+            self.accumulator.next = self.start.val() + self.adding.late.val();
         }
+        self.done.next = self.accumulating.late.val();
     }
 }
