@@ -39,7 +39,7 @@ def stalls(verilog: str) -> Iterator[Fault]:
 
 def passes(folder: Path, source: Path, verilog: str) -> bool:
     (folder / source.name).write_text(verilog)
-    run = subprocess.run(["make", f"icarus-{source.stem}"], cwd=folder, capture_output=True, text=True)
+    run = subprocess.run(["make", f"icarus-{source.stem}"], cwd=folder, capture_output=True, text=True, check=False)
     if run.returncode != 0 and "FAIL" not in run.stdout:
         raise SystemExit(f"the bench did not run:\n{run.stderr}")
     return run.returncode == 0

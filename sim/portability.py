@@ -42,7 +42,8 @@ def main() -> None:
     benches = sorted(Path(sys.argv[1]).glob("*_tb.v")) if len(sys.argv) == 2 else []
     if not benches:
         sys.exit(__doc__)
-    sys.exit(0 if all([is_portable(bench.with_name(bench.name.replace("_tb.v", ".v"))) for bench in benches]) else 1)
+    results = [is_portable(bench.with_name(bench.name.replace("_tb.v", ".v"))) for bench in benches]
+    sys.exit(0 if all(results) else 1)
 
 
 if __name__ == "__main__":

@@ -27,7 +27,8 @@ def main() -> None:
     wrappers = sorted(Path(sys.argv[1]).resolve().glob("*_axi.v")) if len(sys.argv) == 2 else []
     if not wrappers:
         sys.exit(__doc__)
-    sys.exit(0 if all([passes(wrapper) for wrapper in wrappers]) else 1)
+    results = [passes(wrapper) for wrapper in wrappers]
+    sys.exit(0 if all(results) else 1)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@
 pub(crate) mod almmse;
 mod beats;
 mod catalogue;
-pub(crate) mod estimator;
+pub mod estimator;
 mod ls;
 mod parameters;
 pub(crate) mod qr_interpolator;
@@ -24,6 +24,8 @@ mod wiener;
 
 pub use beats::{Beats, Burst};
 pub use catalogue::{Build, Entry, Kind, catalogue, find};
+pub use ls::LsBlock;
+pub use wiener::WienerBlock;
 pub use parameters::{Parameter, Parameters};
 
 use crate::hdl::Top;

@@ -18,7 +18,6 @@ pub const FILTER_WORDS: usize = LINES * SMOOTHING_TAPS;
 /// The bank starts with the windows of the delay profile: a long one, then a short one.
 pub const WINDOWS: [usize; 2] = [24, 12];
 pub const FIRST_FILTER: usize = WINDOWS[0] + WINDOWS[1];
-const KAISER_BETAS: [f64; 2] = [4.0, 5.0];
 /// Turns between neighbouring subcarriers, for each microsecond of delay.
 const TURNS_PER_US: f64 = 0.015;
 
@@ -42,19 +41,12 @@ pub fn noise_gain(width_us: f64) -> f64 {
     line(width_us, SNRS_DB[1], LINES - 1).norm_squared()
 }
 
-/// A Kaiser window that sums to one.
+/// A window that sums to one. Its lobe is narrower than Hann's, and its far side lobes still fall
+/// fast enough to leave the noise in view.
 pub fn window(which: usize) -> Vec<f64> {
-    let bessel_i0 = |x: f64| {
-        let terms = (1..30).scan(1.0, |term, k| {
-            *term *= x * x / f64::from(4 * k * k);
-            Some(*term)
-        });
-        1.0 + terms.sum::<f64>()
-    };
     let length = WINDOWS[which];
-    let across = (1..=length).map(|i| 2.0 * i as f64 / (length + 1) as f64 - 1.0);
-    let values: Vec<f64> =
-        across.map(|x| bessel_i0(KAISER_BETAS[which] * (1.0 - x * x).sqrt())).collect();
+    let value = |i: usize| libm::pow(libm::sin(PI * (i as f64 + 0.75) / (length as f64 + 0.5)), 1.5);
+    let values: Vec<f64> = (0..length).map(value).collect();
     let sum: f64 = values.iter().sum();
     values.into_iter().map(|value| value / sum).collect()
 }

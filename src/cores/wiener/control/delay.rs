@@ -28,7 +28,11 @@ pub(super) struct Delay {
     recent: Operand,
     /// The profile of all antennas, over about eight, three times in a row so that no index wraps.
     profile: Operand,
+    /// The lesser of those two. A path that has gone leaves this as soon as it leaves the first.
+    present: Operand,
     noises: Operand,
+    /// The sum of the recent profiles, over about eight subframes, with no fade cut short.
+    level: Operand,
     rows: Age,
     subframes: Age,
     filter: Operand,
@@ -68,10 +72,10 @@ fn response(which: usize, bin: usize) -> f64 {
 impl Delay {
     pub fn new(a: &mut Assembler, shape: Shape) -> Self {
         let profile = a.array(3 * BINS);
-        let (recent, noises) = (a.array(BINS * shape.rx), a.array(shape.rx));
-        let [filter, slope, snr, noise_gain] = a.variables();
+        let (recent, present, noises) = (a.array(BINS * shape.rx), a.array(BINS), a.array(shape.rx));
+        let [level, filter, slope, snr, noise_gain] = a.variables();
         let (rows, subframes) = (Age::new(a), Age::new(a));
-        Self { shape, recent, profile, noises, rows, subframes, filter, slope, snr, noise_gain }
+        Self { shape, recent, profile, present, noises, level, rows, subframes, filter, slope, snr, noise_gain }
     }
 
     fn recent(&self, antenna: usize, offset: i64) -> Operand {
@@ -111,17 +115,20 @@ impl Delay {
     /// Updates the long profile, and returns its sum. A path that has gone is dropped quickly: no
     /// bin stays more than four times over its recent power.
     fn update_profile(&self, a: &mut Assembler) -> Operand {
-        let ([bin, now, most], total) = (a.variables(), a.hold(0));
+        let ([bin, now, most], total, level) = (a.variables(), a.hold(0), a.hold(0));
         self.subframes.advance(a, 3);
         a.repeat(bin, 0, LAST_BIN, |a| {
             let antennas = (1..self.shape.rx).map(|antenna| self.recent(antenna, 0));
             let sum = antennas.fold(Expression::from(self.recent(0, 0)), |sum, each| sum + each);
             a.set(most, sum.kept_in(now) << 2);
+a.set(level, level + now);
             let old = self.profile.indexed(0);
             let new = (((now - old) >> self.subframes.shift) + old).at_most(most);
             let copies = (0..3).map(|copy| self.profile.indexed(copy * BINS as i64));
             a.set(total, copies.fold(new, Term::kept_in) + total);
+a.set(self.present.indexed(0), old.at_most(now));
         });
+average(a, self.level, level, self.subframes.shift);
         total
     }
 
@@ -162,7 +169,7 @@ impl Delay {
         noise: Operand,
         cut: Operand,
     ) -> [Operand; 2] {
-        let cost = a.hold((noise >> 2) + noise);
+        let cost = a.hold((noise >> 3) + noise);
         a.provided(self.subframes.count.taken_from(3), |a| a.set(cost, cost << 1));
         a.set(cost, (total >> 15) + cost);
         let ([bin, start, first, last], sum, best) =
@@ -171,8 +178,9 @@ impl Delay {
             (a.hold(cut + QUIET_BINS as i64 / 2), a.hold(cut + (QUIET_BINS as i64 / 2 + LAST_BIN)));
         a.repeat(bin, from, to, |a| {
             a.provided(sum.taken_from(0), |a| a.set(start, bin));
-            let leak = (self.profile.indexed(-2) + self.profile.indexed(2)) >> 7;
-            let gain = leak.taken_from(self.profile.indexed(0)).positive_part() - cost;
+            let leak = a.hold((self.profile.indexed(-2) + self.profile.indexed(2)) >> 7);
+a.set_index(bin & LAST_BIN);
+            let gain = (self.present.indexed(0) - leak).positive_part() - cost;
             a.provided((gain + sum).kept_in(sum) - best, |a| {
                 a.set(best, sum);
                 a.set(first, start);
@@ -222,14 +230,16 @@ impl Delay {
     }
 
     /// Reports the SNR, the pilots' power, and the noise of each antenna.
-    fn report(&self, a: &mut Assembler, power: Operand, quietest: Operand) {
+    fn report(&self, a: &mut Assembler, noise: Operand, quietest: Operand) {
+let floor = a.hold(noise << i64::from(BINS.ilog2()));
+let power = a.hold((self.level - floor).positive_part().log());
         // What a bin holds of white noise at full scale: both ends of the band, for each port.
         let unit = by_window(a, |which| {
             let gain: f64 = frequency::window(which).iter().map(|w| w * w).sum();
             log_of(2.0 * gain) + (2 * 17 + GUARD_BITS) * OCTAVE
         });
         a.set(unit, read(Port::Ports).log() + unit);
-        a.write(Port::Snr, in_db(self.snr.into()));
+        a.write(Port::Snr, in_db(floor.log().taken_from(power)));
         a.write(Port::Rsrp, in_db(power - unit - log_of((BINS * self.shape.rx) as f64)));
         let ([antenna, level], run) = (a.variables(), QUIET_BINS as i64);
         let (start, last) = (a.hold(quietest.at_most(BINS as i64 - run)), self.shape.rx as i64 - 1);
@@ -285,7 +295,7 @@ impl Delay {
         a.set(self.slope, centre + centre + centre);
         a.write(Port::Origin, centre.times(-GRID_START as usize));
         if !self.shape.upper {
-            self.report(a, power, quietest);
+            self.report(a, noise, quietest);
         }
     }
 }

@@ -102,12 +102,13 @@ impl Doppler {
                 let (sum, mean, recent) =
                     (self.sum(a), self.powers.indexed(0), self.recent.indexed(0));
                 a.set(now, sum << GUARD_BITS);
-                // A leap in the drift means another channel: the past is no use, and no Doppler.
+                // A leap in the drift means another channel: the past is no use, and the averages start again.
                 a.provided(((probe - Probe::Drift as i64) & 3).taken_from(0), |a| {
                     a.provided(shift - 1, |a| {
                         a.provided(((mean + 1) << 4).kept_in(most).taken_from(now), |a| {
                             a.set(now, most);
-                            a.set(self.has_past, 0);
+                            a.set(self.followers.count, Expression::from(0).kept_in(self.has_past));
+a.set(self.subframes.count, 0);
                         });
                     });
                 });
@@ -120,6 +121,13 @@ impl Doppler {
             });
         });
         now
+    }
+
+    /// What a probe has over its `noise`. One that has lately had none is not waited for.
+    fn excess(&self, a: &mut Assembler, probe: Probe, noise: Expression) -> Expression {
+        let noise = a.hold(noise);
+        let most = a.hold((self.recent.at(probe as usize) - noise) << 2);
+        (self.power(probe) - noise).at_most(most)
     }
 
     /// Returns the logarithms of the Doppler in hertz and of a smoothed row's SNR.
@@ -138,12 +146,12 @@ impl Doppler {
             ((excess.positive_part().log() - level) >> 1) + log_of(gain * SQRT_2 / (TAU * lag))
         };
         let (gain, share) = if self.shape.upper { (SQRT_2, 27) } else { (1.0, 13) };
-        let change = ((noise >> 2) + noise).taken_from(self.power(Probe::Change));
+        let change = self.excess(a, Probe::Change, (noise >> 2) + noise);
         let doppler = a.hold(hertz(change, 0.5e-3, gain));
         a.provided(self.followers.count - 1, |a| {
             a.provided(doppler.taken_from(log_of(FAST_HZ)), |a| {
                 // The drift holds the noise of the rows' mean, and some in the stored estimate.
-                let drift = (noise.times(share) >> 5).taken_from(self.power(Probe::Drift));
+                let drift = self.excess(a, Probe::Drift, noise.times(share) >> 5);
                 a.set(doppler, hertz(drift, 0.89e-3, 1.0));
             });
         });
