@@ -11,6 +11,7 @@ const CATALOGUE: &[Entry] = &[
     super::almmse::ENTRY,
     super::qrd::ENTRY,
     super::qr_interpolator::ENTRY,
+    super::fft::ENTRY,
 ];
 
 /// What a core's streams carry.

@@ -16,6 +16,8 @@ pub(crate) mod almmse;
 mod beats;
 mod catalogue;
 pub mod estimator;
+pub(crate) mod estimator;
+pub(crate) mod fft;
 mod ls;
 mod parameters;
 pub(crate) mod qr_interpolator;

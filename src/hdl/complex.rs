@@ -1,12 +1,12 @@
 //! Complex integers, which blocks and models both compute with.
 
-use std::ops::{Add, Mul, Neg, Not, Shl, Shr, Sub};
+use std::ops::{Add, BitAnd, BitOr, Mul, Neg, Not, Shl, Shr, Sub};
 
 use super::format::Format;
 use super::tree::Tree;
 use super::value::Value;
 
-/// A complex integer. `!z` is its conjugate; shifts act on both parts.
+/// A complex integer. `!z` is its conjugate; shifts and bitwise operators act on both parts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Cx {
     /// The real part.
@@ -61,5 +61,7 @@ operator!(Mul mul |a, b: Cx| a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.r
 operator!(Mul mul |a, b: i64| a.re * b, a.im * b);
 operator!(Shl shl |a, b: i64| a.re << b, a.im << b);
 operator!(Shr shr |a, b: i64| a.re >> b, a.im >> b);
+operator!(BitAnd bitand |a, b: i64| a.re & b, a.im & b);
+operator!(BitOr bitor |a, b: Cx| a.re | b.re, a.im | b.im);
 operator!(Neg neg |a| -a.re, -a.im);
 operator!(Not not |a| a.re, -a.im);

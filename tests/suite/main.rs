@@ -5,6 +5,7 @@ mod conformance;
 mod estimate;
 mod estimators;
 mod export;
+mod fft;
 mod flow;
 mod program;
 mod real_recordings;

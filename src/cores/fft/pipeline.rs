@@ -1,0 +1,121 @@
+//! The butterflies and multipliers of a transform, in a row.
+
+use super::butterfly::Butterfly;
+use super::plan::{Plan, StagePlan};
+use super::rotator::Rotator;
+use super::twiddles::Sequence;
+use crate::hdl::prelude::*;
+
+/// A butterfly, and after every second one but the last, a multiplier.
+#[derive(LogicBlock)]
+struct Stage {
+    enable: Input<bool>,
+    valid: Input<bool>,
+    sample: Input<Cx>,
+    done: Output<bool>,
+    result: Output<Cx>,
+    clipped: Output<bool>,
+    butterfly: Butterfly,
+    twiddles: Vec<Sequence>,
+    rotator: Vec<Rotator>,
+}
+
+impl Stage {
+    fn new(plan: StagePlan) -> Self {
+        Self {
+            enable: Input::default(),
+            valid: Input::default(),
+            sample: Input::new(plan.input),
+            done: Output::default(),
+            result: Output::new(plan.output()),
+            clipped: Output::default(),
+            butterfly: Butterfly::new(plan),
+            twiddles: plan
+                .product
+                .iter()
+                .map(|p| Sequence::new(4 * plan.delay, p.twiddle_bits))
+                .collect(),
+            rotator: plan.product.into_iter().map(Rotator::new).collect(),
+        }
+    }
+}
+
+impl Logic for Stage {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.butterfly.enable.next = self.enable.val();
+        self.butterfly.valid.next = self.valid.val();
+        self.butterfly.sample.next = self.sample.val();
+        self.done.next = self.butterfly.done.val();
+        self.result.next = self.butterfly.result.val();
+        self.clipped.next = self.butterfly.clipped.val();
+        for i in 0..self.rotator.len() {
+            self.twiddles[i].step.next = self.enable.val() && self.butterfly.done.val();
+            self.rotator[i].enable.next = self.enable.val();
+            self.rotator[i].valid.next = self.butterfly.done.val();
+            self.rotator[i].sample.next = self.butterfly.result.val();
+            self.rotator[i].twiddle.next = self.twiddles[i].twiddle.val();
+            self.done.next = self.rotator[i].done.val();
+            self.result.next = self.rotator[i].result.val();
+            self.clipped.next = self.clipped.val() || self.rotator[i].clipped.val();
+        }
+    }
+}
+
+/// Frames in, with any gaps; the last butterfly's words out, in bit-reversed order. A frame leaves
+/// with no gap, from about three clocks a stage after its last sample. It frames by counting.
+#[derive(LogicBlock)]
+pub(crate) struct Pipeline {
+    /// Moves everything on. Tie it high if nothing after it stalls, and it costs nothing.
+    pub enable: Input<bool>,
+    pub valid: Input<bool>,
+    pub sample: Input<Cx>,
+    pub done: Output<bool>,
+    pub result: Output<Cx>,
+    /// A pulse: a stage has saturated.
+    pub clipped: Reg<bool>,
+    stages: Vec<Stage>,
+    any_clipped: Wire<bool>,
+    _inverse: bool,
+}
+
+impl Pipeline {
+    pub fn new(plan: &Plan) -> Self {
+        Self {
+            enable: Input::default(),
+            valid: Input::default(),
+            sample: Input::new(signed(plan.in_bits)),
+            done: Output::default(),
+            result: Output::new(signed(plan.inner_bits())),
+            clipped: Reg::default(),
+            stages: plan.stages().into_iter().map(Stage::new).collect(),
+            any_clipped: Wire::default(),
+            _inverse: plan.inverse,
+        }
+    }
+}
+
+impl Logic for Pipeline {
+    #[hdl_gen]
+    fn update(&mut self) {
+        // Swapping the two parts before and after a transform inverts it.
+        self.done.next = self.valid.val();
+        self.result.next = self.sample.val();
+        if bits(self._inverse) {
+            self.result.next = !self.result.val() * Cx::J;
+        }
+        self.any_clipped.next = false;
+        for i in 0..self.stages.len() {
+            self.stages[i].enable.next = self.enable.val();
+            self.stages[i].valid.next = self.done.val();
+            self.stages[i].sample.next = self.result.val();
+            self.done.next = self.stages[i].done.val();
+            self.result.next = self.stages[i].result.val();
+            self.any_clipped.next = self.any_clipped.val() || self.stages[i].clipped.val();
+        }
+        if bits(self._inverse) {
+            self.result.next = !self.result.val() * Cx::J;
+        }
+        self.clipped.next = self.any_clipped.val();
+    }
+}

@@ -1,0 +1,154 @@
+//! Twiddle factors: their values, a table of one octant, and their order in a radix-2² stage.
+
+use std::f64::consts::TAU;
+
+use crate::hdl::prelude::*;
+
+/// The longest sequence that is a table in logic.
+const SHORT: usize = 32;
+
+/// `exp(-j2π exponent / period)` in `width` bits. `libm` gives the same bits on every machine.
+pub(crate) fn twiddle(exponent: usize, period: usize, width: usize) -> Cx {
+    let (angle, one) = (TAU * exponent as f64 / period as f64, f64::from(1 << (width - 2)));
+    Cx::new((one * libm::cos(angle)).round() as i64, -(one * libm::sin(angle)).round() as i64)
+}
+
+/// The twiddle at `position` of the `period` samples that a pair of stages turns out.
+pub(super) fn in_sequence(position: usize, period: usize, width: usize) -> Cx {
+    let quarter = period / 4;
+    twiddle(position % quarter * [0, 2, 1, 3][position / quarter], period, width)
+}
+
+/// [`twiddle`] from a table of an eighth of the circle. Latency: 4 steps, and until then it gives 1.
+#[derive(LogicBlock)]
+pub(crate) struct Circle {
+    pub step: Input<bool>,
+    /// The exponent, as whole eighths of the period and the rest.
+    pub octant: Input<i64>,
+    pub rest: Input<i64>,
+    pub twiddle: Reg<Cx>,
+    address: Reg<i64>,
+    octants: Delay<i64>,
+    /// Cosine and sine.
+    table: Rom<Cx>,
+    primed: Reg<bool>,
+    word: Reg<Cx>,
+    swapped: Wire<Cx>,
+    _eighth: usize,
+}
+
+impl Circle {
+    pub const LATENCY: usize = 4;
+
+    pub fn new(period: usize, width: usize) -> Self {
+        let (eighth, one, magnitude) = (period / 8, twiddle(0, period, width), unsigned(width - 1));
+        Self {
+            step: Input::default(),
+            octant: Input::new(unsigned(3)),
+            rest: Input::new(index_of(eighth).wrapping()),
+            twiddle: Reg::reset_to(signed(width), one),
+            address: Reg::zeroed(up_to(eighth)),
+            octants: Delay::zeroed(unsigned(3), Self::LATENCY - 1),
+            table: Rom::new(magnitude, (0..=eighth).map(|at| !twiddle(at, period, width))),
+            primed: Reg::default(),
+            word: Reg::reset_to(magnitude, one),
+            swapped: Wire::new(magnitude),
+            _eighth: eighth,
+        }
+    }
+}
+
+impl Logic for Circle {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.octants.enable.next = self.step.val();
+        self.octants.early.next = self.octant.val();
+        self.table.read.next = self.step.val();
+        self.table.address.next = self.address.val();
+        self.swapped.next = self.word.val();
+        if (self.octants.late.val() & 3).xor() {
+            self.swapped.next = !self.word.val() * Cx::J;
+        }
+        if self.step.val() {
+            self.address.next = self.rest.val();
+            if self.octant.val().get_bit(0) {
+                self.address.next = bits(self._eighth) - self.rest.val();
+            }
+            self.primed.next = true;
+            if self.primed.val() {
+                self.word.next = self.table.data.val();
+            }
+            self.twiddle.next = self.swapped.val();
+            if (self.octants.late.val() & 6).xor() {
+                self.twiddle.next.re = -self.swapped.val().re;
+            }
+            if !self.octants.late.val().get_bit(2) {
+                self.twiddle.next.im = -self.swapped.val().im;
+            }
+        }
+    }
+}
+
+/// Gives [`in_sequence`] for the next sample. It works ahead, so samples need not wait for it: a
+/// sequence opens with ones, which is what reset leaves in its pipeline.
+#[derive(LogicBlock)]
+pub(super) struct Sequence {
+    pub step: Input<bool>,
+    pub twiddle: Output<Cx>,
+    position: Reg<i64>,
+    /// A short sequence is listed whole; a long one walks round a circle.
+    list: Vec<Const<Cx>>,
+    listed: Vec<Reg<Cx>>,
+    circle: Vec<Circle>,
+    exponent: Reg<i64>,
+    stride: Wire<i64>,
+    _eighth_bits: u32,
+    _quarter: usize,
+}
+
+impl Sequence {
+    pub fn new(period: usize, width: usize) -> Self {
+        let short = usize::from(period <= SHORT);
+        let ahead = if period <= SHORT { 1 } else { Circle::LATENCY };
+        let at = |position| in_sequence(position, period, width);
+        Self {
+            step: Input::default(),
+            twiddle: Output::new(signed(width)),
+            position: Reg::reset_to(index_of(period).wrapping(), ahead as i64),
+            list: Const::table(signed(width), (0..period * short).map(at)),
+            listed: (0..short).map(|_| Reg::reset_to(signed(width), at(0))).collect(),
+            circle: (short..1).map(|_| Circle::new(period, width)).collect(),
+            exponent: Reg::zeroed(index_of(period)),
+            stride: Wire::new(unsigned(2)),
+            _eighth_bits: period.ilog2() - 3,
+            _quarter: period / 4,
+        }
+    }
+}
+
+impl Logic for Sequence {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.stride.next = ((self.position.val() >> bits(self._eighth_bits)) & 2)
+            | (self.position.val() >> bits(self._eighth_bits + 2));
+        if self.step.val() {
+            self.position.next = self.position.val() + 1;
+            self.exponent.next = self.exponent.val() + self.stride.val();
+            if (!self.position.val() & bits(self._quarter - 1)) == 0 {
+                self.exponent.next = 0;
+            }
+        }
+        for i in 0..self.listed.len() {
+            self.twiddle.next = self.listed[i].val();
+            if self.step.val() {
+                self.listed[i].next = self.list[self.position.val().index()].val();
+            }
+        }
+        for i in 0..self.circle.len() {
+            self.twiddle.next = self.circle[i].twiddle.val();
+            self.circle[i].step.next = self.step.val();
+            self.circle[i].octant.next = self.exponent.val() >> bits(self._eighth_bits);
+            self.circle[i].rest.next = self.exponent.val();
+        }
+    }
+}
