@@ -18,6 +18,7 @@ mod catalogue;
 pub mod estimator;
 pub(crate) mod estimator;
 pub(crate) mod fft;
+pub(crate) mod estimator;
 mod ls;
 mod parameters;
 pub(crate) mod qr_interpolator;
@@ -26,8 +27,6 @@ mod wiener;
 
 pub use beats::{Beats, Burst};
 pub use catalogue::{Build, Entry, Kind, catalogue, find};
-pub use ls::LsBlock;
-pub use wiener::WienerBlock;
 pub use parameters::{Parameter, Parameters};
 
 use crate::hdl::Top;
