@@ -54,6 +54,9 @@ pub fn describe(measurements: &Measurements) -> Option<String> {
     let words = rows.iter().filter_map(|&(name, value, digits, unit)| {
         value.map(|value| format!("{name} {value:.digits$} {unit}"))
     });
+    let noises: Vec<_> = measurements.noise_db.iter().map(|db| format!("{db:.1}")).collect();
+    let words = words
+        .chain((noises.len() > 1).then(|| format!("noise by antenna {} dB", noises.join("/"))));
     Some(words.collect::<Vec<_>>().join(", ")).filter(|text| !text.is_empty())
 }
 

@@ -16,9 +16,7 @@ pub(crate) mod almmse;
 mod beats;
 mod catalogue;
 pub mod estimator;
-pub(crate) mod estimator;
 pub(crate) mod fft;
-pub(crate) mod estimator;
 mod ls;
 mod parameters;
 pub(crate) mod qr_interpolator;
@@ -27,7 +25,9 @@ mod wiener;
 
 pub use beats::{Beats, Burst};
 pub use catalogue::{Build, Entry, Kind, catalogue, find};
+pub use ls::LsBlock;
 pub use parameters::{Parameter, Parameters};
+pub use wiener::WienerBlock;
 
 use crate::hdl::Top;
 

@@ -65,7 +65,7 @@ impl Parameter {
     }
 
     /// `text` in its one spelling, if it is allowed.
-    fn check(&self, text: &str) -> Result<String> {
+    pub(super) fn check(&self, text: &str) -> Result<String> {
         let takes = |&n: &i64| match self.numbers {
             Numbers::Range(least, most) => (least..=most).contains(&n),
             Numbers::PowersOfTwo(least, most) => (least..=most).contains(&n) && n.count_ones() == 1,

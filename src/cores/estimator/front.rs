@@ -92,15 +92,21 @@ impl Logic for Front {
 /// ```
 /// `clipped` is a pulse. A back end that measures nothing has a status of `unsigned(0)`.
 macro_rules! estimator_top {
-    ($top:ident, $back:ty, $status:ty) => {
+    ($(#[$meta:meta])* $vis:vis $top:ident, $back:ty, $status:ty) => {
+        $(#[$meta])*
         #[derive(LogicBlock)]
-        struct $top {
-            cfg: Input<$crate::cores::estimator::Settings>,
-            s_axis: Sink<$crate::cores::estimator::Element>,
-            m_axis: Source<$crate::cores::estimator::Estimates>,
-            flags: Output<$crate::cores::estimator::Flags>,
+        $vis struct $top {
+            /// The cell.
+            pub cfg: Input<$crate::cores::estimator::Settings>,
+            /// The grid.
+            pub s_axis: Sink<$crate::cores::estimator::Element>,
+            /// The channel.
+            pub m_axis: Source<$crate::cores::estimator::Estimates>,
+            /// Sticky flags.
+            pub flags: Output<$crate::cores::estimator::Flags>,
             status: Output<$status>,
-            idle: Output<bool>,
+            /// All that went in has been dealt with.
+            pub idle: Output<bool>,
             front: $crate::cores::estimator::Front,
             back: $back,
         }

@@ -6,9 +6,9 @@
 //!    cfg ──► │                                       ├───────► │          ├─► status
 //!            └───────────────────────────────────────┘ pilots  └──────────┘
 //! ```
-//! An estimator is a back end, put inside [`estimator_top`], and a [`BackModel`] inside a [`Twin`].
+//! An estimator is a back end, put inside `estimator_top!`, and a `BackModel` inside a `Twin`.
 //!
-//! For each subframe the back end gets one [`Header`], and after it has taken that, every pilot
+//! For each subframe the back end gets one `Header`, and after it has taken that, every pilot
 //! that the header promises, in the grid's order. It owes one [`Estimates`] for each resource
 //! element. The front end has already made a damaged subframe whole.
 
@@ -26,7 +26,8 @@ pub(crate) use collector::{Collector, PortEstimate};
 pub(crate) use front::{Front, estimator_top};
 pub(crate) use model::{BackModel, Received, Sheet, Twin};
 pub(crate) use raster::Raster;
-pub(crate) use signals::{Element, Estimates, Flags, Header, Marks, Pilot, SAMPLE, Settings};
+pub use signals::{Element, Estimates, Flags, Marks, Settings};
+pub(crate) use signals::{Header, Pilot, SAMPLE};
 pub(crate) use stimulus::stimulus;
 
 use super::{Pace, Parameter, Parameters};
@@ -39,20 +40,32 @@ pub(crate) const PORTS: Parameter =
 
 /// The most that an estimator is built for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Size {
+pub struct Size {
+    /// Resource blocks: 6 to 100.
     pub prb: usize,
+    /// Receive antennas: 1 to 4.
     pub rx: usize,
+    /// Antenna ports: 1, 2 or 4.
     pub ports: usize,
 }
 
 impl Size {
-    pub fn of(parameters: &Parameters) -> Self {
+    /// Itself, unless no estimator can be built for it.
+    pub(crate) fn checked(self) -> crate::Result<Self> {
+        let given = [(PRB, self.prb), (RX, self.rx), (PORTS, self.ports)];
+        given
+            .iter()
+            .try_for_each(|(parameter, value)| parameter.check(&value.to_string()).map(drop))?;
+        Ok(self)
+    }
+
+    pub(crate) fn of(parameters: &Parameters) -> Self {
         let [prb, rx, ports] = [PRB, RX, PORTS].map(|each| parameters.count(each.name));
         Self { prb, rx, ports }
     }
 
     /// An item is the estimate for one antenna and port.
-    pub fn pace(&self) -> Pace {
+    pub(crate) fn pace(&self) -> Pace {
         let beats_per_second = (14_000 * 12 * self.prb) as f64;
         Pace { items_per_beat: (self.rx * self.ports) as f64, beats_per_second }
     }

@@ -9,7 +9,7 @@ pub(crate) const SAMPLE: Format = signed(16);
 
 bundle! {
     /// The cell. It is read with the first beat of each subframe.
-    pub(crate) struct Settings {
+    pub struct Settings {
         cell_id: i64 = unsigned(9),
         prb: i64 = unsigned(7),
         /// 1, 2 or 4.
@@ -27,7 +27,7 @@ impl From<&Cell> for Settings {
 
 bundle! {
     /// `s_axis_tuser`. `number` and `span` count only where `start` is high.
-    pub(crate) struct Marks {
+    pub struct Marks {
         /// The subframe's first beat.
         start: bool = (),
         /// Its place in the frame, 0 to 9.
@@ -39,7 +39,7 @@ bundle! {
 
 bundle! {
     /// A resource element, as each of `rx` antennas received it.
-    pub(crate) struct Element(rx: usize) {
+    pub struct Element(rx: usize) {
         data: Lanes<Cx> = (rx, SAMPLE),
         last: bool = (),
         user: Marks = (),
@@ -48,7 +48,7 @@ bundle! {
 
 bundle! {
     /// The channel at a resource element: `data[port][antenna]`. Ports that the cell lacks are zero.
-    pub(crate) struct Estimates(size: Size) {
+    pub struct Estimates(size: Size) {
         data: Lanes<Lanes<Cx>> = (size.ports, (size.rx, SAMPLE)),
         /// The symbol's last.
         last: bool = (),
@@ -59,7 +59,7 @@ bundle! {
 
 bundle! {
     /// The sticky flags of every estimator.
-    pub(crate) struct Flags {
+    pub struct Flags {
         /// A number was clamped.
         saturated: bool = (),
         /// A `tlast` or a start was out of place.

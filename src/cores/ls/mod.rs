@@ -31,13 +31,23 @@ pub(super) const ENTRY: Entry = Entry {
     make: |parameters| Ok(Box::new(Ls(Size::of(parameters)))),
 };
 
-estimator_top!(LsTop, back::Back, i64);
+estimator_top!(
+    /// The top block of `ls`, to put inside a design of your own.
+    pub LsBlock, back::Back, i64
+);
+
+impl LsBlock {
+    /// The block for cells up to `size`.
+    pub fn sized(size: Size) -> crate::Result<Self> {
+        Ok(Self::new(size.checked()?, back::Back::new(size), unsigned(0)))
+    }
+}
 
 struct Ls(Size);
 
 impl Core for Ls {
     fn hardware(&self) -> Box<dyn Top> {
-        Box::new(LsTop::new(self.0, back::Back::new(self.0), unsigned(0)))
+        Box::new(LsBlock::new(self.0, back::Back::new(self.0), unsigned(0)))
     }
 
     fn model(&self) -> Box<dyn Model> {

@@ -27,7 +27,8 @@ use crate::hdl::Top;
 use crate::hdl::prelude::*;
 use crate::{Error, Result};
 
-pub(crate) const RX: Parameter = Parameter::new("rx", "4", "receive antennas: H's rows").range(2, 4);
+pub(crate) const RX: Parameter =
+    Parameter::new("rx", "4", "receive antennas: H's rows").range(2, 4);
 pub(crate) const PORTS: Parameter =
     Parameter::new("ports", "4", "antenna ports: H's columns").one_of(&[1, 2, 4]);
 /// Real time, for a core that has no bandwidth of its own, is every resource element at 5 MHz.

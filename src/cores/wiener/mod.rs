@@ -40,13 +40,23 @@ pub(super) const ENTRY: Entry = Entry {
     make: |parameters| Ok(Box::new(Wiener(Size::of(parameters)))),
 };
 
-estimator_top!(WienerTop, back::Back, Status);
+estimator_top!(
+    /// The top block of `wiener`, to put inside a design of your own.
+    pub WienerBlock, back::Back, Status
+);
+
+impl WienerBlock {
+    /// The block for cells up to `size`.
+    pub fn sized(size: Size) -> crate::Result<Self> {
+        Ok(Self::new(size.checked()?, back::Back::new(size), size.rx))
+    }
+}
 
 struct Wiener(Size);
 
 impl Core for Wiener {
     fn hardware(&self) -> Box<dyn Top> {
-        Box::new(WienerTop::new(self.0, back::Back::new(self.0), self.0.rx))
+        Box::new(WienerBlock::new(self.0, back::Back::new(self.0), self.0.rx))
     }
 
     fn model(&self) -> Box<dyn Model> {

@@ -45,7 +45,8 @@ pub fn noise_gain(width_us: f64) -> f64 {
 /// fast enough to leave the noise in view.
 pub fn window(which: usize) -> Vec<f64> {
     let length = WINDOWS[which];
-    let value = |i: usize| libm::pow(libm::sin(PI * (i as f64 + 0.75) / (length as f64 + 0.5)), 1.5);
+    let value =
+        |i: usize| libm::pow(libm::sin(PI * (i as f64 + 0.75) / (length as f64 + 0.5)), 1.5);
     let values: Vec<f64> = (0..length).map(value).collect();
     let sum: f64 = values.iter().sum();
     values.into_iter().map(|value| value / sum).collect()

@@ -72,10 +72,24 @@ fn response(which: usize, bin: usize) -> f64 {
 impl Delay {
     pub fn new(a: &mut Assembler, shape: Shape) -> Self {
         let profile = a.array(3 * BINS);
-        let (recent, present, noises) = (a.array(BINS * shape.rx), a.array(BINS), a.array(shape.rx));
+        let (recent, present, noises) =
+            (a.array(BINS * shape.rx), a.array(BINS), a.array(shape.rx));
         let [level, filter, slope, snr, noise_gain] = a.variables();
         let (rows, subframes) = (Age::new(a), Age::new(a));
-        Self { shape, recent, profile, present, noises, level, rows, subframes, filter, slope, snr, noise_gain }
+        Self {
+            shape,
+            recent,
+            profile,
+            present,
+            noises,
+            level,
+            rows,
+            subframes,
+            filter,
+            slope,
+            snr,
+            noise_gain,
+        }
     }
 
     fn recent(&self, antenna: usize, offset: i64) -> Operand {
@@ -121,14 +135,14 @@ impl Delay {
             let antennas = (1..self.shape.rx).map(|antenna| self.recent(antenna, 0));
             let sum = antennas.fold(Expression::from(self.recent(0, 0)), |sum, each| sum + each);
             a.set(most, sum.kept_in(now) << 2);
-a.set(level, level + now);
+            a.set(level, level + now);
             let old = self.profile.indexed(0);
             let new = (((now - old) >> self.subframes.shift) + old).at_most(most);
             let copies = (0..3).map(|copy| self.profile.indexed(copy * BINS as i64));
             a.set(total, copies.fold(new, Term::kept_in) + total);
-a.set(self.present.indexed(0), old.at_most(now));
+            a.set(self.present.indexed(0), old.at_most(now));
         });
-average(a, self.level, level, self.subframes.shift);
+        average(a, self.level, level, self.subframes.shift);
         total
     }
 
@@ -179,7 +193,7 @@ average(a, self.level, level, self.subframes.shift);
         a.repeat(bin, from, to, |a| {
             a.provided(sum.taken_from(0), |a| a.set(start, bin));
             let leak = a.hold((self.profile.indexed(-2) + self.profile.indexed(2)) >> 7);
-a.set_index(bin & LAST_BIN);
+            a.set_index(bin & LAST_BIN);
             let gain = (self.present.indexed(0) - leak).positive_part() - cost;
             a.provided((gain + sum).kept_in(sum) - best, |a| {
                 a.set(best, sum);
@@ -231,8 +245,8 @@ a.set_index(bin & LAST_BIN);
 
     /// Reports the SNR, the pilots' power, and the noise of each antenna.
     fn report(&self, a: &mut Assembler, noise: Operand, quietest: Operand) {
-let floor = a.hold(noise << i64::from(BINS.ilog2()));
-let power = a.hold((self.level - floor).positive_part().log());
+        let floor = a.hold(noise << i64::from(BINS.ilog2()));
+        let power = a.hold((self.level - floor).positive_part().log());
         // What a bin holds of white noise at full scale: both ends of the band, for each port.
         let unit = by_window(a, |which| {
             let gain: f64 = frequency::window(which).iter().map(|w| w * w).sum();

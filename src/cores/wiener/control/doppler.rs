@@ -108,7 +108,7 @@ impl Doppler {
                         a.provided(((mean + 1) << 4).kept_in(most).taken_from(now), |a| {
                             a.set(now, most);
                             a.set(self.followers.count, Expression::from(0).kept_in(self.has_past));
-a.set(self.subframes.count, 0);
+                            a.set(self.subframes.count, 0);
                         });
                     });
                 });
