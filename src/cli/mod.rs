@@ -6,6 +6,7 @@ use clap::{Parser, Subcommand};
 
 use crate::{Error, Result};
 
+mod adc;
 mod console;
 mod cores;
 mod decode;
@@ -17,6 +18,7 @@ mod generate;
 mod options;
 mod report;
 mod simulate;
+mod simulate_adc;
 mod synth;
 
 #[derive(Parser)]
@@ -35,6 +37,7 @@ enum Command {
     Generate(generate::Arguments),
     Report(report::Arguments),
     Simulate(simulate::Arguments),
+    Adc(adc::Arguments),
     Export(export::Arguments),
     Synth(synth::Arguments),
 }
@@ -44,6 +47,7 @@ fn run(command: Command) -> Result<()> {
         Command::Cores(arguments) => cores::run(arguments),
         Command::Report(arguments) => report::run(arguments),
         Command::Simulate(arguments) => simulate::run(arguments),
+        Command::Adc(arguments) => arguments.run(),
         Command::Export(arguments) => export::run(arguments),
         Command::Synth(arguments) => synth::run(arguments),
         Command::Demo(arguments) => demo::run(arguments),

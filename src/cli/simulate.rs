@@ -24,7 +24,8 @@ use crate::{Error, Result};
     after_help = "Examples:
   chest simulate --estimator ls,almmse,genie --channel eva --doppler 70
   chest simulate --measure ber --ports 4 --rx 4 --detector k-best --snr 10:5:30
-  chest simulate --measure throughput --estimator ls,almmse,perfect --snr 0:2:20 -o results"
+  chest simulate --measure throughput --estimator ls,almmse,perfect --snr 0:2:20 -o results
+  chest simulate --adc --snr 10:5:35"
 )]
 pub struct Arguments {
     /// Cores (`chest cores` lists them) and references: ls-float, ls-averaged, almmse-f64,
@@ -102,6 +103,9 @@ pub struct Arguments {
     /// Fixes every random draw
     #[arg(long, default_value_t = 1, help_heading = "Length")]
     seed: u64,
+
+    #[command(flatten)]
+    adc: super::simulate_adc::AdcOptions,
 }
 
 fn snrs_db(text: &str) -> Result<Vec<f64>> {
@@ -174,6 +178,16 @@ fn save(sweep: &Sweep, folder: &Path, mut json: Output) -> Result<()> {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
+    if arguments.adc.adc {
+        let mut choice = crate::engine::Choice::new("adc", arguments.engine);
+        choice.parameters = arguments.parameters.assignments;
+        let Arguments { adc, modulation, snr, drops, seed, output, json, .. } = arguments;
+        return adc.run(
+            &adc.link(modulation, snrs_db(&snr)?, drops, seed, choice)?,
+            output.as_deref(),
+            json,
+        );
+    }
     let scenario = arguments.scenario()?;
     let contenders =
         Contender::all(&arguments.estimator, arguments.engine, &arguments.parameters.assignments)?;

@@ -12,6 +12,7 @@ const CATALOGUE: &[Entry] = &[
     super::qrd::ENTRY,
     super::qr_interpolator::ENTRY,
     super::fft::ENTRY,
+    super::adc::ENTRY,
 ];
 
 /// What a core's streams carry.

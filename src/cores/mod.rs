@@ -12,6 +12,7 @@
 //! | `status` | a bundle of measurements and counters, if it has any |
 //! | `idle` | high when all that went in has been dealt with |
 
+pub(crate) mod adc;
 pub(crate) mod almmse;
 mod beats;
 mod catalogue;

@@ -1,5 +1,6 @@
 //! Floating-point software that feeds the cores and judges them.
 
+pub(crate) mod adc;
 mod chirp;
 pub mod detector;
 pub mod fading;

@@ -102,6 +102,7 @@ fn verilog_gives_the_models_bits_under_any_traffic() {
         }
 
         // A reset in the middle of things leaves nothing behind.
+        bench.reset();
         let first = bursts.iter().position(|burst| burst.stream == 0).unwrap();
         let cut =
             part(&bursts[first], rows(&bursts[first]).take(bursts[first].beats.len() * 2 / 3 + 1));

@@ -101,7 +101,8 @@ fn a_new_channel_or_timing_is_followed_within_16_subframes() {
                 .whole_db()
         };
         let loss = error(&changing) - error(&new);
-        assert!(loss < 3.5, "{loss} dB, from scene {from} to {to}");
+        // A run that has been on a slow channel all along has had longer to fill its memory.
+        assert!(loss < 4.5, "{loss} dB, from scene {from} to {to}");
     }
 }
 

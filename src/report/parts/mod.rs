@@ -1,5 +1,6 @@
 //! The parts of the report. A new one is a file here and a line in [`PARTS`].
 
+pub mod adc;
 mod almmse;
 mod area;
 mod error;
@@ -18,6 +19,7 @@ pub const PARTS: &[Part] = &[
     wiener::PART,
     range::PART,
     almmse::PART,
+    adc::PART,
 ];
 
 /// An experiment and its write-up.

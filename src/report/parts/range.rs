@@ -1,6 +1,6 @@
 //! `wiener` away from the standard channels: its error, its worst case and its measurements.
 
-use ndarray::{Array3, Axis};
+use ndarray::Array3;
 use num_complex::Complex32;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -98,7 +98,7 @@ fn comparisons(lab: &Lab, section: &mut Section) -> Result<()> {
     Ok(())
 }
 
-/// What the core has measured after 64 subframes, and the channel's power over the last eight.
+/// What the core has measured after 64 subframes, and the channel's power under the same average.
 fn measure(channel: &Channel, snr_db: f64, random: &mut ChaCha8Rng) -> Result<(Measurements, f64)> {
     let cell = Cell::new(random.random_range(0..504), 25, 1, CyclicPrefix::Normal)?;
     let mut core = Choice::new("wiener", Engine::Model).estimator(&cell, 1, 8.0)?;
@@ -120,10 +120,8 @@ fn measure(channel: &Channel, snr_db: f64, random: &mut ChaCha8Rng) -> Result<(M
                 .for_each(|(k, x)| grid[[0, symbol, k]] += h[[symbol, k]] * x);
         }
         core.estimate(&Subframe { number, span: 14, grid })?;
-        if count >= 56 {
-            power += f64::from(h.iter().map(Complex32::norm_sqr).sum::<f32>())
-                / (8 * h.len_of(Axis(0)) * 300) as f64;
-        }
+        let now = f64::from(h.iter().map(Complex32::norm_sqr).sum::<f32>()) / h.len() as f64;
+        power += (now - power) / 8.0;
     }
     Ok((core.measurements(), power))
 }
@@ -181,8 +179,8 @@ fn make(lab: &Lab) -> Result<Section> {
     comparisons(lab, &mut section)?;
     section.heading("Its measurements");
     section.text(
-        "At 5 MHz, with one port and one antenna. The SNR is held against the channel's true power over the \
-         last eight subframes, and the timing against the profile's mean delay, about which a fading \
+        "At 5 MHz, with one port and one antenna. The SNR is held against the channel's true power under \
+         the same running average, and the timing against the profile's mean delay, about which a fading \
          channel wanders. A Doppler spread blurs the frequency offset in the same way.",
     );
     section.table("measurements", measurements(lab)?);
