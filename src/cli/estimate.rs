@@ -65,7 +65,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let mut output = ArrayWriter::create(&arguments.output, &shape, 2)?;
 
     let survey = survey(&arguments, &grid, &claim)?;
-    let full_scale = arguments.full_scale.unwrap_or(survey.level.full_scale());
+    // Extrapolating from noisy pilots can pass the grid's own peak by more than half.
+    let full_scale = arguments.full_scale.unwrap_or(2.0 * survey.level.full_scale());
     let mut estimator = choice.estimator(&cell, rx, full_scale)?;
     let bar = console::progress("estimating", subframes as u64);
     grid.for_each_subframe(subframes, |index, grid| {

@@ -2,11 +2,12 @@
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::{Error, Result};
 
 mod adc;
+mod completions;
 mod console;
 mod cores;
 mod decode;
@@ -40,6 +41,7 @@ enum Command {
     Adc(adc::Arguments),
     Export(export::Arguments),
     Synth(synth::Arguments),
+    Completions(completions::Arguments),
 }
 
 fn run(command: Command) -> Result<()> {
@@ -50,6 +52,7 @@ fn run(command: Command) -> Result<()> {
         Command::Adc(arguments) => arguments.run(),
         Command::Export(arguments) => export::run(arguments),
         Command::Synth(arguments) => synth::run(arguments),
+        Command::Completions(arguments) => completions::run(arguments, Cli::command()),
         Command::Demo(arguments) => demo::run(arguments),
         Command::Decode(arguments) => decode::run(arguments),
         Command::Estimate(arguments) => estimate::run(arguments),

@@ -46,12 +46,12 @@ fn rate_at(bench: &mut Bench, bursts: &[Burst], pace: u64) -> Result<Option<Rate
 
 /// The pace once every buffer is full. A short run at an even pace could hide a deficit in them.
 fn sustained(bench: &mut Bench, bursts: &[Burst]) -> Result<u64> {
-    let mut marks = Vec::new();
-    for _ in 0..2 {
-        bursts.iter().try_for_each(|burst| bench.send(burst, &mut Beats::default()))?;
-        marks.push((bench.log.clock, bench.log.beats_in));
-    }
-    Ok((PARTS * (marks[1].0 - marks[0].0)).div_ceil((marks[1].1 - marks[0].1).max(1)).max(PARTS))
+    bursts.iter().try_for_each(|burst| bench.send(burst, &mut Beats::default()))?;
+    let (clock, beats) = (bench.log.clock, bench.log.beats_in);
+    // A second stream runs beside the first in a design, so its time does not count.
+    let mut again = bursts.iter().filter(|burst| burst.stream == 0);
+    again.try_for_each(|burst| bench.send(burst, &mut Beats::default()))?;
+    Ok((PARTS * (bench.log.clock - clock)).div_ceil((bench.log.beats_in - beats).max(1)).max(PARTS))
 }
 
 fn measure(build: &Build) -> Result<Rate> {

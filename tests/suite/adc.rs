@@ -159,7 +159,7 @@ fn a_new_set_takes_effect_with_no_gap() {
     use chest::cores::{Beats, Purpose};
     use chest::engine::{Bench, Engine};
     let build = chest::cores::find("adc").unwrap().build_from("size=64 lanes=2").unwrap();
-    let bursts = build.core.stimulus(Purpose::Rate, 1);
+    let bursts = build.core.stimulus(Purpose::Check, 1);
     let (set, renewing, plain) = (&bursts[0], &bursts[1], &bursts[2]);
     // How many beats are out by the time that the last is in.
     let progress = |later: &chest::cores::Burst| {

@@ -138,7 +138,7 @@ fn staggered_pilots_are_merged_in_order_for_every_shift_port_and_prefix() {
     {
         let outcome = Trial::new(cell(id, 15, 4, cp), &[0.0], &channel).run(name);
         for port in 0..4 {
-            let db = outcome.error_db(s![.., port..=port, .., 12..-12]);
+            let db = outcome.error_db(s![.., port..=port, .., 12..168]);
             assert!(db < -27.0, "{name}, cell {id}, {cp:?}, port {port}: {db} dB");
         }
     }

@@ -8,6 +8,7 @@ mod estimators;
 mod export;
 mod fft;
 mod flow;
+mod help;
 mod program;
 mod real_recordings;
 mod receiver;

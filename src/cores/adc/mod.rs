@@ -164,7 +164,7 @@ impl Core for Adc {
         };
         let (size, set, sample) = (self.size, self.size * self.lanes, signed(self.in_bits));
         // A symbol's length, how quiet it is, and whether it takes a new set; or else a set's length.
-        let mut plan = vec![Err(set), Ok((size, 3, true))];
+        let mut plan = vec![Err(set), Ok((size, 3, purpose == Purpose::Check))];
         if purpose == Purpose::Rate {
             plan.extend([Ok((size, 3, false)); 40]);
         } else {

@@ -147,7 +147,7 @@ impl<'a> Module<'a> {
                 Driver::Child(child) => {
                     let inner =
                         details.path[self.scope.children[child].name.len() + 1..].to_owned();
-                    children.entry(child).or_insert_with(Vec::new).push(inner);
+                    children.entry(child).or_default().push(inner);
                     self.use_inputs_of(child);
                 }
             }

@@ -65,6 +65,7 @@ impl Processor {
     }
 }
 
+#[expect(clippy::collapsible_match, reason = "an update cannot have guards")]
 impl Logic for Processor {
     #[hdl_gen]
     fn update(&mut self) {
