@@ -57,6 +57,8 @@ pub fn describe(measurements: &Measurements) -> Option<String> {
     let noises: Vec<_> = measurements.noise_db.iter().map(|db| format!("{db:.1}")).collect();
     let words = words
         .chain((noises.len() > 1).then(|| format!("noise by antenna {} dB", noises.join("/"))));
+    let words =
+        words.chain(measurements.channel_class.map(|class| format!("channel class {class}")));
     Some(words.collect::<Vec<_>>().join(", ")).filter(|text| !text.is_empty())
 }
 

@@ -64,7 +64,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let shape = [rx, cell.ports, subframes * cell.symbols(), cell.subcarriers()];
     let mut output = ArrayWriter::create(&arguments.output, &shape, 2)?;
 
-    let survey = survey(&arguments, &grid, &claim)?;
+    let survey = survey(&grid, &claim, arguments.force)?;
     // Extrapolating from noisy pilots can pass the grid's own peak by more than half.
     let full_scale = arguments.full_scale.unwrap_or(2.0 * survey.level.full_scale());
     let mut estimator = choice.estimator(&cell, rx, full_scale)?;
@@ -89,14 +89,12 @@ pub fn run(arguments: Arguments) -> Result<()> {
 }
 
 /// Reads the grid once, and stops or warns if it is not what the options say.
-fn survey(arguments: &Arguments, grid: &GridFile, claim: &Claim) -> Result<Survey> {
+pub(super) fn survey(grid: &GridFile, claim: &Claim, force: bool) -> Result<Survey> {
     let survey = Survey::of(grid)?;
-    if !arguments.force
-        && let Some(mistake) = survey.mistake(grid, claim)?
-    {
+    if !force && let Some(mistake) = survey.mistake(grid, claim)? {
         return Err(grid.fault(format!(
             "lacks the pilots of cell {} from subframe {}; {mistake} (--force goes on regardless)",
-            arguments.cell_id, arguments.subframe
+            claim.cell.id, claim.first_subframe
         )));
     }
     survey.doubts(claim).iter().for_each(console::warn);

@@ -17,6 +17,7 @@ mod export;
 mod frame;
 mod generate;
 mod options;
+mod qr;
 mod report;
 mod simulate;
 mod simulate_adc;
@@ -36,6 +37,7 @@ enum Command {
     Decode(decode::Arguments),
     Estimate(estimate::Arguments),
     Generate(generate::Arguments),
+    Qr(qr::Arguments),
     Report(report::Arguments),
     Simulate(simulate::Arguments),
     Adc(adc::Arguments),
@@ -47,6 +49,7 @@ enum Command {
 fn run(command: Command) -> Result<()> {
     match command {
         Command::Cores(arguments) => cores::run(arguments),
+        Command::Qr(arguments) => qr::run(arguments),
         Command::Report(arguments) => report::run(arguments),
         Command::Simulate(arguments) => simulate::run(arguments),
         Command::Adc(arguments) => arguments.run(),

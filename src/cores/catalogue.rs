@@ -9,8 +9,10 @@ const CATALOGUE: &[Entry] = &[
     super::ls::ENTRY,
     super::wiener::ENTRY,
     super::almmse::ENTRY,
+    super::dft_windowed::ENTRY,
     super::qrd::ENTRY,
     super::qr_interpolator::ENTRY,
+    super::qr_adaptive::ENTRY,
     super::fft::ENTRY,
     super::adc::ENTRY,
 ];

@@ -4,6 +4,7 @@ use ndarray::Array4;
 use num_complex::Complex32;
 
 use super::{Choice, Estimator, Measurements, Runner, Subframe};
+use crate::cores::dft_windowed::CLASSES;
 use crate::cores::estimator::{SAMPLE, Settings};
 use crate::cores::{self, Beats, Build, Burst, Kind};
 use crate::lte::Cell;
@@ -53,6 +54,38 @@ pub(crate) fn sized(choice: &Choice, cell: &Cell, rx: usize) -> Result<Build> {
     }
 }
 
+/// A subframe as the beats of a core that is built for `built_rx` antennas.
+pub(super) fn quantise(
+    subframe: &Subframe,
+    built_rx: usize,
+    full_scale: f32,
+    clipped: &mut bool,
+) -> Beats {
+    let (_, symbols, subcarriers) = subframe.grid.dim();
+    let (mut beats, width) = (Beats::default(), 2 * built_rx + 4);
+    let numbers = beats.grow(symbols * subcarriers, width);
+    let gain = 32768.0 / f64::from(full_scale);
+    for (antenna, grid) in subframe.grid.outer_iter().enumerate() {
+        for (row, y) in numbers.chunks_exact_mut(width).zip(&grid) {
+            for (number, part) in row[2 * antenna..].iter_mut().zip([y.re, y.im]) {
+                let scaled = f64::from(part) * gain;
+                let nearest = (scaled + 0.5f64.copysign(scaled)) as i64;
+                *number = nearest.clamp(SAMPLE.min(), SAMPLE.max());
+                *clipped |= *number != nearest;
+            }
+        }
+    }
+    numbers[width - 3..width].copy_from_slice(&[
+        1,
+        subframe.number as i64,
+        subframe.span.min(14) as i64,
+    ]);
+    for symbol in numbers.chunks_exact_mut(subcarriers * width) {
+        symbol[subcarriers * width - 4] = 1;
+    }
+    beats
+}
+
 impl CoreEstimator {
     pub fn new(choice: &Choice, cell: &Cell, rx: usize, full_scale: f32) -> Result<Self> {
         check(choice)?;
@@ -68,32 +101,6 @@ impl CoreEstimator {
             clipped: false,
         })
     }
-
-    fn quantise(&mut self, subframe: &Subframe) -> Burst {
-        let (subcarriers, built_rx) = (self.cell.subcarriers(), self.build.parameters.count("rx"));
-        let (mut beats, width) = (Beats::default(), 2 * built_rx + 4);
-        let numbers = beats.grow(self.cell.symbols() * subcarriers, width);
-        let gain = 32768.0 / f64::from(self.full_scale);
-        for (antenna, grid) in subframe.grid.outer_iter().enumerate() {
-            for (row, y) in numbers.chunks_exact_mut(width).zip(&grid) {
-                for (number, part) in row[2 * antenna..].iter_mut().zip([y.re, y.im]) {
-                    let scaled = f64::from(part) * gain;
-                    let nearest = (scaled + 0.5f64.copysign(scaled)) as i64;
-                    *number = nearest.clamp(SAMPLE.min(), SAMPLE.max());
-                    self.clipped |= *number != nearest;
-                }
-            }
-        }
-        numbers[width - 3..width].copy_from_slice(&[
-            1,
-            subframe.number as i64,
-            subframe.span.min(14) as i64,
-        ]);
-        for symbol in numbers.chunks_exact_mut(subcarriers * width) {
-            symbol[subcarriers * width - 4] = 1;
-        }
-        Burst::new(beats).with(&(), Settings::from(&self.cell))
-    }
 }
 
 impl Estimator for CoreEstimator {
@@ -107,13 +114,15 @@ impl Estimator for CoreEstimator {
                 (self.rx, symbols, subcarriers)
             )));
         }
-        let burst = self.quantise(subframe);
+        let built_rx = self.build.parameters.count("rx");
+        let beats = quantise(subframe, built_rx, self.full_scale, &mut self.clipped);
+        let burst = Burst::new(beats).with(&(), Settings::from(&self.cell));
         let output = self.runner.run(&[burst])?;
         if output.len() != symbols * subcarriers {
             let counts = format!("{} estimates for {}", output.len(), symbols * subcarriers);
             return Err(Error::failed(format!("the core gave {counts} resource elements")));
         }
-        let (built_rx, step) = (self.build.parameters.count("rx"), self.full_scale / 32768.0);
+        let step = self.full_scale / 32768.0;
         let mut h = Vec::with_capacity(self.rx * ports * output.len());
         for (antenna, port) in ndarray::indices((self.rx, ports)) {
             let at = 2 * (port * built_rx + antenna);
@@ -140,6 +149,7 @@ impl Estimator for CoreEstimator {
             snr_db: value("snr_db"),
             rsrp_db: value("rsrp_db").map(|db| db + scale_db),
             noise_db: noises.map(|each| each.1 + scale_db).take(self.rx).collect(),
+            channel_class: value("class").and_then(|class| CLASSES.get(class as usize).copied()),
             doppler_hz: value("doppler_hz"),
             cfo_hz: value("cfo_hz"),
             timing_ns: value("timing_ns"),

@@ -43,6 +43,9 @@ pub struct Measurements {
     /// The noise on each antenna, against a value of 1 in the grid.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub noise_db: Vec<f64>,
+    /// The standard channel that it is most like: `EPA`, `EVA` or `ETU`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub channel_class: Option<&'static str>,
     /// The names of the sticky flags that are up.
     pub flags: Vec<String>,
 }

@@ -4,6 +4,7 @@ mod bench;
 mod core_estimator;
 mod estimator;
 mod layout;
+pub(crate) mod qr;
 mod rate;
 mod trace;
 pub(crate) mod verilator;

@@ -10,6 +10,7 @@ mod fft;
 mod flow;
 mod help;
 mod program;
+mod qr;
 mod real_recordings;
 mod receiver;
 mod recordings;

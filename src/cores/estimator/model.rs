@@ -63,7 +63,7 @@ pub(crate) trait BackModel: Send {
 /// The model of a whole estimator.
 pub(crate) struct Twin<B> {
     size: Size,
-    back: B,
+    pub back: B,
     flags: Flags,
     settings: Settings,
     number: i64,

@@ -8,7 +8,7 @@ pub(super) const POINT: Format = SAMPLE.rounding(FRACTION_BITS).saturating();
 
 /// `point = from + weight (to - from)`, for each antenna. Q1.15, with the weight in 64ths.
 #[derive(LogicBlock)]
-pub(super) struct Line {
+pub(crate) struct Line {
     pub enable: Input<bool>,
     pub from: Input<Lanes<Cx>>,
     pub to: Input<Lanes<Cx>>,

@@ -11,9 +11,9 @@
 
 mod across;
 mod back;
-mod line;
-mod model;
-mod ring;
+pub(super) mod line;
+pub(super) mod model;
+pub(super) mod ring;
 mod walker;
 pub(super) mod weights;
 

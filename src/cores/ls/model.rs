@@ -10,7 +10,7 @@ pub(super) struct Back {
 }
 
 #[inline(always)]
-fn line(sheet: &mut Sheet, from: Cx, to: Cx, weight: i64) -> Cx {
+pub(crate) fn line(sheet: &mut Sheet, from: Cx, to: Cx, weight: i64) -> Cx {
     sheet.fit((from << FRACTION_BITS as i64) + (to - from) * weight, &POINT)
 }
 

@@ -9,7 +9,7 @@ const COUNT: Format = unsigned(3).wrapping();
 
 bundle! {
     /// The stored row in the even slots, or in the odd ones, that the symbol needs.
-    pub(super) struct Choice {
+    pub(crate) struct Choice {
         /// If not, the row was not sent, and reads as zero.
         present: bool = (),
         /// The upper bit of its slot.
@@ -21,7 +21,7 @@ bundle! {
 
 /// Its outputs describe `symbol` three clocks after that changes.
 #[derive(LogicBlock)]
-pub(super) struct Ring {
+pub(crate) struct Ring {
     pub extended: Input<bool>,
     /// How many rows the subframe has.
     pub rows: Input<i64>,

@@ -147,6 +147,10 @@ impl Core for QrInterpolator {
         bursts
     }
 
+    fn interface(&self) -> &'static str {
+        include_str!("interface.md")
+    }
+
     fn pace(&self) -> Pace {
         qrd::pace(self.0)
     }

@@ -122,6 +122,10 @@ impl Core for Qrd {
         vec![burst(), burst()]
     }
 
+    fn interface(&self) -> &'static str {
+        include_str!("interface.md")
+    }
+
     fn pace(&self) -> Pace {
         pace(self.0)
     }

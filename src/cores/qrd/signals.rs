@@ -45,7 +45,7 @@ bundle! {
     /// The work done since reset.
     pub(crate) struct Counters {
         decompositions: i64 = TALLY,
-        /// Real ones: a product counts in each clock in which its register is enabled.
+        /// Real ones: each product of a valid operand.
         multiplications: i64 = TALLY,
     }
 }

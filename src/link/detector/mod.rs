@@ -39,6 +39,18 @@ fn inner(a: &Vector, b: &Vector) -> Complex32 {
     a.iter().zip(b).map(|(a, b)| a.conj() * b).sum()
 }
 
+/// K-best detection of four layers from the columns of Q and R. The LLRs are for unit noise.
+pub(crate) fn detect_factored(
+    constellation: &Constellation,
+    q: &[Vector; MAX_LAYERS],
+    r: [Vector; MAX_LAYERS],
+    y: &Vector,
+    llrs: &mut [f32],
+) {
+    let z = q.map(|column| inner(&column, y));
+    k_best::detect(constellation, &Triangular { layers: MAX_LAYERS, r, z }, llrs);
+}
+
 impl Detector {
     /// Writes the LLRs of one resource element. `columns` are those of H, one for each layer.
     pub(crate) fn detect(

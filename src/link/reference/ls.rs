@@ -56,24 +56,33 @@ impl Ls {
     }
 }
 
-impl Estimator for Ls {
-    fn estimate(&mut self, subframe: &Subframe) -> Result<Array4<Complex32>> {
-        let (cell, antennas) = (&self.0, subframe.grid.dim().0);
-        let mut h = Array4::zeros((antennas, cell.ports, cell.symbols(), cell.subcarriers()));
-        for (rx, port) in ndarray::indices((antennas, cell.ports)) {
-            let rows = pilot_rows(cell, subframe, rx, port);
-            if rows.is_empty() {
-                continue;
-            }
-            let times: Vec<f32> = rows.iter().map(|row| row.symbol as f32).collect();
-            let bands: Vec<_> = rows.iter().map(|row| self.across_the_band(row)).collect();
-            for symbol in 0..cell.symbols() {
-                let (a, b, weight) = segment(&times, symbol as f32);
-                for (k, out) in h.slice_mut(s![rx, port, symbol, ..]).iter_mut().enumerate() {
-                    *out = bands[a][k] + (bands[b][k] - bands[a][k]) * weight;
-                }
+/// Draws each row of pilots out over the band with `across`, and joins the rows by lines in time.
+pub(super) fn by_rows(
+    cell: &Cell,
+    subframe: &Subframe,
+    across: impl Fn(&PilotRow) -> Vec<Complex32>,
+) -> Array4<Complex32> {
+    let antennas = subframe.grid.dim().0;
+    let mut h = Array4::zeros((antennas, cell.ports, cell.symbols(), cell.subcarriers()));
+    for (rx, port) in ndarray::indices((antennas, cell.ports)) {
+        let rows = pilot_rows(cell, subframe, rx, port);
+        if rows.is_empty() {
+            continue;
+        }
+        let times: Vec<f32> = rows.iter().map(|row| row.symbol as f32).collect();
+        let bands: Vec<_> = rows.iter().map(&across).collect();
+        for symbol in 0..cell.symbols() {
+            let (a, b, weight) = segment(&times, symbol as f32);
+            for (k, out) in h.slice_mut(s![rx, port, symbol, ..]).iter_mut().enumerate() {
+                *out = bands[a][k] + (bands[b][k] - bands[a][k]) * weight;
             }
         }
-        Ok(h)
+    }
+    h
+}
+
+impl Estimator for Ls {
+    fn estimate(&mut self, subframe: &Subframe) -> Result<Array4<Complex32>> {
+        Ok(by_rows(&self.0, subframe, |row| self.across_the_band(row)))
     }
 }

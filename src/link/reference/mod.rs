@@ -4,9 +4,13 @@ mod almmse;
 mod averaged;
 mod lmmse;
 mod ls;
+pub(crate) mod qr;
+mod row_filter;
 
 pub use almmse::{Almmse, Precision};
 pub use averaged::AveragedLs;
 pub use lmmse::Lmmse;
 pub use ls::Ls;
 pub(crate) use ls::pilot_rows;
+pub use row_filter::RowFilter;
+pub(crate) use row_filter::hann;

@@ -11,9 +11,12 @@ use rand_distr::StandardNormal;
 use super::Scenario;
 use super::mapping::Mapping;
 use crate::Result;
-use crate::engine::Subframe;
+use crate::engine::{Subframe, full_scale};
 use crate::link::fading::{Grid, Path};
 use crate::lte::Cell;
+
+/// A faded grid's peak over its rms. One resource element in millions is higher.
+const CREST: f32 = 5.0;
 
 /// What a stream of random numbers is for.
 #[derive(Clone, Copy)]
@@ -54,6 +57,12 @@ impl<'a> Air<'a> {
             grid: Grid::new(&scenario.channel, &cell),
             paths: (0..scenario.rx * cell.ports).map(|_| scenario.channel.path(&mut rng)).collect(),
         })
+    }
+
+    /// The grid value to put at a core's full scale.
+    pub fn full_scale(&self) -> f32 {
+        let rms = (1.0 + self.noise_power).sqrt() as f32;
+        full_scale(CREST * rms, rms)
     }
 
     /// The `index`-th subframe of the drop.

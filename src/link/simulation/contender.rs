@@ -6,14 +6,12 @@ use clap::ValueEnum;
 
 use super::air::Air;
 use crate::cores::{self, Kind};
-use crate::engine::{Choice, Engine, Estimator, full_scale};
-use crate::link::reference::{Almmse, AveragedLs, Lmmse, Ls, Precision};
+use crate::engine::{Choice, Engine, Estimator};
+use crate::link::reference::{Almmse, AveragedLs, Lmmse, Ls, Precision, RowFilter};
 use crate::{Error, Result};
 
 /// Šimko's cap on the SNR.
 const PAPERS_CAP_DB: f64 = 12.0;
-/// A faded grid's peak over its rms. One resource element in millions is higher.
-const CREST: f32 = 5.0;
 
 /// An estimator in floating point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -29,6 +27,12 @@ pub enum Reference {
     AlmmseF16,
     /// The same with the SNR capped at 12 dB
     AlmmseF16Capped,
+    /// One DFT of each row of pilots, with no window
+    DftPlain,
+    /// Hann-windowed DFTs, overlapped and added
+    DftWindowedFloat,
+    /// MMSE on each row of pilots, which is told the noise and expects any delay within the prefix
+    RobustMmse,
     /// Full LMMSE, which is told the delay profile and the noise
     Lmmse,
     /// LMMSE that is told the Doppler spectrum too: the bound for one subframe
@@ -107,10 +111,7 @@ impl Contender {
         let reference = match self {
             Self::Reference(reference) => reference,
             Self::Core(choice) => {
-                let rms = (1.0 + noise_power).sqrt() as f32;
-                return choice
-                    .estimator(cell, air.scenario.rx, full_scale(CREST * rms, rms))
-                    .map(Some);
+                return choice.estimator(cell, air.scenario.rx, air.full_scale()).map(Some);
             }
         };
         let almmse = |precision, cap| Box::new(Almmse::new(cell, noise_power, precision, cap));
@@ -120,6 +121,9 @@ impl Contender {
             Reference::AlmmseF64 => almmse(Precision::Double, None),
             Reference::AlmmseF16 => almmse(Precision::Half, None),
             Reference::AlmmseF16Capped => almmse(Precision::Half, Some(PAPERS_CAP_DB)),
+            Reference::DftPlain => Box::new(RowFilter::plain_dft(cell)),
+            Reference::DftWindowedFloat => Box::new(RowFilter::windowed_dft(cell)),
+            Reference::RobustMmse => Box::new(RowFilter::robust_mmse(cell, noise_power)),
             Reference::Lmmse => Box::new(Lmmse::new(cell, channel, noise_power)),
             Reference::Genie => Box::new(Lmmse::genie(cell, channel, noise_power)),
             Reference::Perfect => return Ok(None),

@@ -10,6 +10,7 @@
 
 mod air;
 mod contender;
+pub(crate) mod factored;
 mod harq;
 mod mapping;
 mod receiver;

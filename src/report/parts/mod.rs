@@ -4,6 +4,7 @@ pub mod adc;
 mod almmse;
 mod area;
 mod error;
+mod qr;
 mod range;
 mod wiener;
 
@@ -20,6 +21,7 @@ pub const PARTS: &[Part] = &[
     range::PART,
     almmse::PART,
     adc::PART,
+    qr::PART,
 ];
 
 /// An experiment and its write-up.

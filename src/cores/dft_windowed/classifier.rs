@@ -1,0 +1,151 @@
+//! Classes the channel by where its tap powers lie (Gangarajaiah, figure 3).
+
+use super::plan::{OPERAND, POINTS, segments};
+use crate::cores::estimator::Size;
+use crate::hdl::prelude::*;
+
+/// The classes by number, from the flattest.
+pub(crate) const CLASSES: [&str; 3] = ["EPA", "EVA", "ETU"];
+pub(crate) const CLASS: Format = index_of(CLASSES.len());
+
+/// Taps by region: the first path, those beside it, 0.7 to 3.3 µs, 3.5 to 6.1 µs, and as many
+/// that hold only noise.
+const REGIONS: [&[std::ops::Range<usize>]; 5] =
+    [&[63..64, 0..2], &[58..63, 2..4], &[4..12, 12..20], &[20..28, 28..36], &[40..48, 48..56]];
+/// The low bits of a power that are dropped.
+const DROPPED_BITS: usize = 4;
+/// Each subframe forgets an eighth.
+const MEMORY_BITS: usize = 3;
+const POWER: Format = unsigned(2 * OPERAND.bits() - DROPPED_BITS);
+/// No sum can fill it: a segment's taps hold no more power than its pilots.
+const TOTAL: Format = unsigned(POWER.bits() + 12);
+
+fn region(tap: usize) -> Option<usize> {
+    REGIONS.iter().position(|ranges| ranges.iter().any(|range| range.contains(&tap)))
+}
+
+/// The model of a [`Classifier`].
+#[derive(Default)]
+pub(super) struct Profile([i64; REGIONS.len()]);
+
+impl Profile {
+    pub fn open(&mut self, fresh: bool) {
+        self.0 = self.0.map(|total| if fresh { 0 } else { total - (total >> MEMORY_BITS) });
+    }
+
+    /// Takes a segment's taps, by antenna.
+    pub fn add(&mut self, segment: usize, taps: &[Vec<Cx>]) {
+        for (n, region) in (0..POINTS).filter_map(|n| Some((n, region(n)?))) {
+            let antenna = (n + segment) % taps.len().next_power_of_two();
+            let tap = taps.get(antenna).map_or(Cx::ZERO, |taps| taps[n]);
+            self.0[region] += (tap * !tap).re >> DROPPED_BITS;
+        }
+    }
+
+    pub fn class(&self) -> i64 {
+        let [first, beside, middle, late, noise] = self.0;
+        let floor = noise + (noise >> 1);
+        if late > floor + (first >> 9) {
+            2
+        } else {
+            i64::from(middle > floor + (first >> 7) || beside > noise + (first >> 2))
+        }
+    }
+}
+
+/// The antennas take turns, tap by tap, on one pair of multipliers. `class` follows the last tap
+/// by `LATENCY` clocks.
+#[derive(LogicBlock)]
+pub(super) struct Classifier {
+    /// A subframe begins, and perhaps all is to be forgotten.
+    pub open: Input<bool>,
+    pub fresh: Input<bool>,
+    pub valid: Input<bool>,
+    pub address: Input<i64>,
+    pub tap: Input<Lanes<Cx>>,
+    pub class: Reg<i64>,
+    /// For each tap, the bit of its region.
+    regions: Vec<Const<i64>>,
+    number: Wire<i64>,
+    antenna: Wire<i64>,
+    picked: Reg<Lanes<i64, 2>>,
+    squaring: Reg<bool>,
+    squares: Reg<Lanes<i64, 2>>,
+    power: Reg<i64>,
+    region: Delay<i64>,
+    totals: Vec<Reg<i64>>,
+    floor: Reg<i64>,
+    /// What `beside`, `middle` and `late` must pass, and whether they do.
+    bars: Reg<Lanes<i64>>,
+    passed: Reg<Lanes<bool>>,
+}
+
+impl Classifier {
+    pub const LATENCY: usize = 8;
+
+    pub fn new(size: Size) -> Self {
+        let (bit, bar) = (unsigned(REGIONS.len()), unsigned(TOTAL.bits() + 1));
+        Self {
+            open: Input::default(),
+            fresh: Input::default(),
+            valid: Input::default(),
+            address: Input::new(index_of(POINTS * segments(size.prb))),
+            tap: Input::new((size.rx, OPERAND)),
+            class: Reg::zeroed(CLASS),
+            regions: Const::table(bit, (0..POINTS).map(|n| region(n).map_or(0, |at| 1 << at))),
+            number: Wire::new(index_of(POINTS).wrapping()),
+            antenna: Wire::new(index_of(size.rx).wrapping()),
+            picked: Reg::new((2, OPERAND)),
+            squaring: Reg::default(),
+            squares: Reg::new((2, unsigned(2 * OPERAND.bits() - 1))),
+            power: Reg::new(POWER),
+            region: Delay::zeroed(bit, 3),
+            totals: REGIONS.iter().map(|_| Reg::zeroed(TOTAL)).collect(),
+            floor: Reg::zeroed(bar),
+            bars: Reg::zeroed((3, bar)),
+            passed: Reg::zeroed((3, ())),
+        }
+    }
+}
+
+impl Logic for Classifier {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.number.next = self.address.val();
+        self.antenna.next = self.address.val() + (self.address.val() >> 6);
+        self.region.enable.next = true;
+        self.region.early.next = 0;
+        self.squaring.next = self.valid.val();
+        if self.valid.val() {
+            self.region.early.next = self.regions[self.number.val().index()].val();
+            self.picked[0].next = (self.tap.val()[self.antenna.val().index()]).re;
+            self.picked[1].next = (self.tap.val()[self.antenna.val().index()]).im;
+        }
+        if self.squaring.val() {
+            self.squares.next = self.picked.val() * self.picked.val();
+        }
+        self.power.next = (self.squares.val()[0] + self.squares.val()[1]) >> bits(DROPPED_BITS);
+        for i in 0..self.totals.len() {
+            if self.open.val() && self.fresh.val() {
+                self.totals[i].next = 0;
+            } else if self.open.val() {
+                self.totals[i].next =
+                    self.totals[i].val() - (self.totals[i].val() >> bits(MEMORY_BITS));
+            } else if self.region.late.val().get_bit(i.to_bits()) {
+                self.totals[i].next = self.totals[i].val() + self.power.val();
+            }
+        }
+
+        self.floor.next = self.totals[4].val() + (self.totals[4].val() >> 1);
+        self.bars[0].next = self.totals[4].val() + (self.totals[0].val() >> 2);
+        self.bars[1].next = self.floor.val() + (self.totals[0].val() >> 7);
+        self.bars[2].next = self.floor.val() + (self.totals[0].val() >> 9);
+        for i in 0..3 {
+            self.passed[i].next = self.totals[i + 1].val() > self.bars.val()[i];
+        }
+        self.class.next = (self.passed.val()[0] || self.passed.val()[1]).to_bits();
+        if self.passed.val()[2] {
+            self.class.next = 2;
+        }
+    }
+}

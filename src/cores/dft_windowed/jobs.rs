@@ -1,0 +1,69 @@
+//! Counts through the transforms of a task.
+
+use super::plan::{POINTS, Task, segments};
+use crate::cores::estimator::Size;
+use crate::cores::fft::Position;
+use crate::hdl::prelude::*;
+
+/// Samples count fastest, then segments, then phases. An analysis has one phase. After a task's
+/// last step it stands at the start again.
+#[derive(LogicBlock)]
+pub(super) struct Jobs {
+    pub task: Input<Task>,
+    pub step: Input<bool>,
+    pub sample: Output<i64>,
+    /// The bin that a transform sends at that count.
+    pub bin: Output<i64>,
+    pub segment: Reg<i64>,
+    pub phase: Reg<i64>,
+    /// This step is the task's last.
+    pub ends: Output<bool>,
+    position: Position,
+    last_segment: Reg<bool>,
+    last_phase: Reg<bool>,
+    next_phase: Reg<i64>,
+}
+
+impl Jobs {
+    pub fn new(size: Size) -> Self {
+        Self {
+            task: Input::new(size),
+            step: Input::default(),
+            sample: Output::new(index_of(POINTS)),
+            bin: Output::new(index_of(POINTS)),
+            segment: Reg::zeroed(index_of(segments(size.prb))),
+            phase: Reg::zeroed(index_of(6)),
+            ends: Output::default(),
+            position: Position::new(POINTS),
+            last_segment: Reg::new(()),
+            last_phase: Reg::new(()),
+            next_phase: Reg::new(unsigned(4)),
+        }
+    }
+}
+
+impl Logic for Jobs {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.position.step.next = self.step.val();
+        self.sample.next = self.position.count.val();
+        self.bin.next = self.position.reversed.val();
+        self.last_segment.next = self.segment.val() == self.task.val().last_segment;
+        self.last_phase.next = !self.task.val().synthesis || self.phase.val() == 5;
+        self.next_phase.next = self.phase.val() + self.task.val().stride;
+        self.ends.next = false;
+        if self.step.val() && self.position.last.val() {
+            self.segment.next = 0;
+            if !self.last_segment.val() {
+                self.segment.next = self.segment.val() + 1;
+            } else if self.last_phase.val() {
+                self.ends.next = true;
+                self.phase.next = 0;
+            } else if self.next_phase.val() > 5 {
+                self.phase.next = 5;
+            } else {
+                self.phase.next = self.next_phase.val();
+            }
+        }
+    }
+}

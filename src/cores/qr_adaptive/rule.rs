@@ -1,0 +1,103 @@
+//! The distance for each class of channel at an SNR.
+
+use crate::cores::dft_windowed::CLASSES;
+use crate::cores::qr_interpolator::MOST_DISTANCE;
+use crate::hdl::prelude::*;
+
+/// γ of eq. 8: the interpolation's error may be a tenth of the noise.
+const GAMMA_DB: f64 = -10.0;
+
+/// The mean of |QR − H|² in dB, on 4×4 channels of unit power, at distances 2, 4, … 64.
+/// The report's figure 5 measures it, and a test holds this table to such a measurement.
+pub(crate) const ERRORS_DB: [[f64; 6]; CLASSES.len()] = [
+    [-84.6, -72.7, -60.6, -49.2, -37.6, -27.6],
+    [-49.0, -37.8, -27.1, -17.8, -11.0, -6.8],
+    [-31.9, -21.9, -13.6, -9.1, -5.8, -4.6],
+];
+
+/// The paper's table I: up to 10, 15, 20, 25 and 30 dB, and above. It leaves EPA's last entry
+/// out, so the one before stands for it.
+const TABLE_I: [[i64; 6]; CLASSES.len()] =
+    [[48, 32, 24, 16, 8, 8], [32, 24, 16, 8, 8, 4], [32, 24, 16, 8, 4, 2]];
+
+/// The SNRs, from 0 dB up, that the table in hardware tells apart.
+const STEPS: i64 = 64;
+
+/// The longest distance whose error is at most γ times the noise.
+pub(crate) fn by_gamma(class: usize, snr_db: i64) -> i64 {
+    1 << ERRORS_DB[class].iter().filter(|&&error| error <= GAMMA_DB - snr_db as f64).count()
+}
+
+pub(crate) fn by_table(class: usize, snr_db: i64) -> i64 {
+    TABLE_I[class][((snr_db - 6) / 5).clamp(0, 5) as usize]
+}
+
+bundle! {
+    /// How a subframe's distance is to be picked.
+    pub(crate) struct Policy {
+        /// For each receive antenna, in whole dB.
+        snr_db: i64 = signed(8),
+        /// A fixed distance, or 0 to pick one.
+        distance: i64 = up_to(MOST_DISTANCE),
+        /// Pick it from table I, and not by the γ rule.
+        paper: bool = (),
+    }
+}
+
+impl Policy {
+    /// What a [`Rule`] makes of it.
+    pub fn distances(&self) -> [i64; CLASSES.len()] {
+        std::array::from_fn(|class| match (self.distance, self.paper) {
+            (0, false) => by_gamma(class, self.snr_db.clamp(0, STEPS - 1)),
+            (0, true) => by_table(class, self.snr_db),
+            (fixed, _) => fixed,
+        })
+    }
+}
+
+/// `distances` follows `policy` by a clock.
+#[derive(LogicBlock)]
+pub(super) struct Rule {
+    pub policy: Input<Policy>,
+    pub distances: Reg<Lanes<i64>>,
+    table: Vec<Const<Lanes<i64>>>,
+    step: Wire<i64>,
+    entry: Wire<i64>,
+}
+
+impl Rule {
+    pub fn new() -> Self {
+        let each = (CLASSES.len(), up_to(MOST_DISTANCE));
+        let entry = |at: i64| {
+            let distances =
+                Policy { snr_db: at % STEPS, distance: 0, paper: at >= STEPS }.distances();
+            Lanes::from_fn(|class| distances.get(class).copied().unwrap_or(0))
+        };
+        Self {
+            policy: Input::default(),
+            distances: Reg::new(each),
+            table: Const::table(each, (0..2 * STEPS).map(entry)),
+            step: Wire::new(index_of(STEPS as usize)),
+            entry: Wire::new(index_of(2 * STEPS as usize)),
+        }
+    }
+}
+
+impl Logic for Rule {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.step.next = self.policy.val().snr_db;
+        if self.policy.val().snr_db < 0 {
+            self.step.next = 0;
+        } else if self.policy.val().snr_db >= bits(STEPS) {
+            self.step.next = bits(STEPS - 1);
+        }
+        self.entry.next = (self.policy.val().paper.to_bits() << 6) | self.step.val();
+        self.distances.next = self.table[self.entry.val().index()].val();
+        if self.policy.val().distance != 0 {
+            for i in 0..3 {
+                self.distances[i].next = self.policy.val().distance;
+            }
+        }
+    }
+}
