@@ -167,7 +167,8 @@ fn from_grid(arguments: &Arguments, path: &Path) -> Result<(Results, Work)> {
     let shape = [rx, ports, subframes * cell.symbols(), cell.subcarriers()];
     let mut results = Results::create(&arguments.output, shape)?;
 
-    let full_scale = survey(&grid, &claim, arguments.force)?.level.full_scale();
+    // As in `chest estimate`, there is room for extrapolation.
+    let full_scale = 2.0 * survey(&grid, &claim, arguments.force)?.level.full_scale();
     let choice = arguments.engine.choice("qr-adaptive");
     let mut core = AdaptiveQr::new(&choice, &cell, rx, full_scale, distance, snr_db)?;
     let bar = console::progress("decomposing", subframes as u64);

@@ -44,8 +44,8 @@ impl Profile {
 
     pub fn class(&self) -> i64 {
         let [first, beside, middle, late, noise] = self.0;
-        let floor = noise + (noise >> 1);
-        if late > floor + (first >> 9) {
+        let floor = noise + (noise >> 2);
+        if late > floor + (first >> 10) {
             2
         } else {
             i64::from(middle > floor + (first >> 7) || beside > noise + (first >> 2))
@@ -136,10 +136,10 @@ impl Logic for Classifier {
             }
         }
 
-        self.floor.next = self.totals[4].val() + (self.totals[4].val() >> 1);
+        self.floor.next = self.totals[4].val() + (self.totals[4].val() >> 2);
         self.bars[0].next = self.totals[4].val() + (self.totals[0].val() >> 2);
         self.bars[1].next = self.floor.val() + (self.totals[0].val() >> 7);
-        self.bars[2].next = self.floor.val() + (self.totals[0].val() >> 9);
+        self.bars[2].next = self.floor.val() + (self.totals[0].val() >> 10);
         for i in 0..3 {
             self.passed[i].next = self.totals[i + 1].val() > self.bars.val()[i];
         }

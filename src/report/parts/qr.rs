@@ -83,7 +83,7 @@ fn classes(lab: &Lab) -> Result<(Table, Claim)> {
         for side in [1, 4] {
             let mut scenario = lab.scenario(class, doppler_hz)?;
             (scenario.ports, scenario.rx, scenario.subframes) = (side, side, 40);
-            scenario.drops /= side * side / 2 + 1;
+            scenario.drops = if side == 1 { 4 * scenario.drops } else { scenario.drops / 4 };
             let mut row =
                 vec![json!(format!("{class} {doppler_hz} Hz")), json!(format!("{side}×{side}"))];
             for snr_db in [10.0, 20.0, 30.0] {
