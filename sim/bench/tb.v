@@ -1,6 +1,7 @@
 {{heading}}//
 // The vectors come from the core's integer model, in hexadecimal, a beat to a line:
-//   {{name}}_input.hex     stream (0 is s_axis), settings, tdata, tlast, tuser
+//   {{name}}_input.hex     stream (0 is s_axis), settings, tdata, tlast, tuser; or else 2, and
+//     what the FLAGS register must hold once the core is idle, before any corner case has raised one
 //   {{name}}_expected.hex  tdata, tlast, tuser
 //   {{name}}_readings.hex  the FLAGS register and each STATUS register, at the end
 // Both streams pause at random, and the input is X while it is not valid.
@@ -37,16 +38,20 @@ module {{name}}_tb;
   // Spells of full speed, gaps, stalls, and both; now and then one side stops for a long while.
   reg [31:0] random = 1;
   always @(posedge clk) random <= random * 1664525 + 1013904223;
-  wire gap = (clock[9] && random[31:30] == 0) || clock[13:7] == 'h2b;
-  wire stall = (clock[10] && random[29]) || clock[14:11] == 'h3;
+  wire gap = (clock[6] && random[31:30] == 0) || clock[13:7] == 'h2b;
+  wire stall = (clock[8:7] != 0 && random[29]) || clock[14:11] == 'h3;
 
-  reg all_sent = 0;
+  reg all_sent = 0, checking = 0;
   always @(posedge clk) if (!rst && (in_valid == 0 || (in_valid & in_ready) != 0)) begin
     in_valid <= 0;
     {in_data, in_last, in_user} <= {(IN_DATA + 1 + IN_USER){1'bx}};
-    if (!gap && !all_sent) begin
+    if (checking) begin
+      if (idle && readings[31:0] !== next_settings[31:0]) $fatal(1, "FAIL: the flags are %h early on", readings[31:0]);
+      checking <= !idle;
+    end else if (!gap && !all_sent) begin
       found = $fscanf(inputs, "%h %h %h %h %h\n", stream, next_settings, next_data, next_last, next_user);
-      if (found == 5) begin
+      if (found == 5 && stream == 2) checking <= 1;
+      else if (found == 5) begin
         in_valid <= 2'b01 << stream;
         {settings, in_data, in_last, in_user} <= {next_settings, next_data, next_last, next_user};
       end else all_sent <= 1;

@@ -58,6 +58,7 @@ fn vectors(kit: &Kit) -> [String; 3] {
     let (mut model, mut output, mut input) =
         (kit.build.core.model(), Beats::default(), String::new());
     for burst in kit.build.core.stimulus(Purpose::Check, 1) {
+        let is_early = output.is_empty();
         model.push(&burst, &mut output);
         let settings: String = words(kit, true, &burst.settings)
             .iter()
@@ -66,6 +67,9 @@ fn vectors(kit: &Kit) -> [String; 3] {
             .collect();
         let before = format!("{} {settings:0>1} ", burst.stream);
         input += &columns(kit, SINKS[burst.stream], &burst.beats, &before);
+        if is_early && !output.is_empty() {
+            input += &format!("2 {:x} 0 0 0\n", words(kit, false, &model.readings())[0]);
+        }
     }
     let readings =
         words(kit, false, &model.readings()).into_iter().map(|word| format!("{word:08x}\n"));
