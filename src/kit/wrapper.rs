@@ -71,7 +71,7 @@ pub(super) fn side_wires(kit: &Kit) -> String {
 }
 
 pub(super) fn modules(kit: &Kit) -> Result<String> {
-    let slave = hdl::export(&Slave::new(&kit.map), &format!("{}__registers", kit.name()))?;
+    let slave = hdl::export(&Slave::new(&kit.map), &format!("{}_axi__slave", kit.name()))?;
     let outer = slave.ports.iter().filter_map(|port| Some((in_axi(port)?, port)));
     let streams = kit.export.ports.iter().filter(|port| port.name.contains("_axis_"));
     let ports = outer.chain(streams.map(|port| (port.name.clone(), port)));

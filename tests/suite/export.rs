@@ -94,7 +94,7 @@ fn buffers_and_the_slave_are_proved_to_keep_the_handshake_rules() {
     let skid = chest::hdl::export(&Skid::<i64>::new(unsigned(4)), "skid").unwrap();
     let fifo = chest::hdl::export(&Fifo::<i64>::new(unsigned(4), 4), "fifo").unwrap();
     let wrapper = std::fs::read_to_string(folder.path("out/chest_ls_axi.v")).unwrap();
-    let slave = wrapper.replace("chest_ls__registers", "slave");
+    let slave = wrapper.replace("chest_ls_axi__slave", "slave");
     for (name, verilog) in [("skid", &skid.verilog), ("fifo", &fifo.verilog), ("slave", &slave)] {
         let (module, _) = verilog.split_once("endmodule").unwrap();
         let text = format!("{module}`include \"{name}.vh\"\nendmodule\n");
