@@ -8,6 +8,7 @@ use crate::{Error, Result};
 
 mod adc;
 mod completions;
+mod bitstream;
 mod console;
 mod cores;
 mod decode;
@@ -44,6 +45,7 @@ enum Command {
     Export(export::Arguments),
     Synth(synth::Arguments),
     Completions(completions::Arguments),
+    Bitstream(bitstream::Arguments),
 }
 
 fn run(command: Command) -> Result<()> {
@@ -56,6 +58,7 @@ fn run(command: Command) -> Result<()> {
         Command::Export(arguments) => export::run(arguments),
         Command::Synth(arguments) => synth::run(arguments),
         Command::Completions(arguments) => completions::run(arguments, Cli::command()),
+        Command::Bitstream(arguments) => bitstream::run(arguments),
         Command::Demo(arguments) => demo::run(arguments),
         Command::Decode(arguments) => decode::run(arguments),
         Command::Estimate(arguments) => estimate::run(arguments),

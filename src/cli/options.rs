@@ -27,6 +27,9 @@ pub struct EngineOptions {
     /// What runs the core; every engine gives the same bits
     #[arg(long, value_enum, default_value_t)]
     pub engine: Engine,
+    /// The board's serial port, or `virtual` for a simulated board (needs --engine board)
+    #[arg(long, value_name = "DEVICE")]
+    pub port: Option<String>,
     /// Write a trace of every signal (needs --engine rtl)
     #[arg(long, value_name = "FILE")]
     pub vcd: Option<PathBuf>,
@@ -38,6 +41,7 @@ impl EngineOptions {
     pub fn choice(&self, core: &str) -> Choice {
         let mut choice = Choice::new(core, self.engine);
         choice.parameters = self.parameters.assignments.clone();
+        choice.port = self.port.clone();
         choice.vcd = self.vcd.clone();
         choice
     }

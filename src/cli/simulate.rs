@@ -47,6 +47,9 @@ pub struct Arguments {
     /// What runs the cores; every engine gives the same bits
     #[arg(long, value_enum, default_value_t)]
     engine: Engine,
+    /// The board's serial port, or `virtual` for a simulated board (needs --engine board)
+    #[arg(long, value_name = "DEVICE")]
+    port: Option<String>,
     #[command(flatten)]
     parameters: ParameterOptions,
 
@@ -178,9 +181,13 @@ fn save(sweep: &Sweep, folder: &Path, mut json: Output) -> Result<()> {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
+    if arguments.port.as_ref().is_some_and(|port| port != "virtual") {
+        // A board runs one drop at a time. This fails only if threads have been started already.
+        let _ = rayon::ThreadPoolBuilder::new().num_threads(1).build_global();
+    }
     if arguments.adc.adc {
         let mut choice = crate::engine::Choice::new("adc", arguments.engine);
-        choice.parameters = arguments.parameters.assignments;
+        (choice.parameters, choice.port) = (arguments.parameters.assignments, arguments.port);
         let Arguments { adc, modulation, snr, drops, seed, output, json, .. } = arguments;
         return adc.run(
             &adc.link(modulation, snrs_db(&snr)?, drops, seed, choice)?,
@@ -189,8 +196,11 @@ pub fn run(arguments: Arguments) -> Result<()> {
         );
     }
     let scenario = arguments.scenario()?;
-    let contenders =
-        Contender::all(&arguments.estimator, arguments.engine, &arguments.parameters.assignments)?;
+    let contenders = Contender::all(
+        &arguments.estimator,
+        (arguments.engine, &arguments.port),
+        &arguments.parameters.assignments,
+    )?;
     let open = |folder: &Path| {
         std::fs::create_dir_all(folder).map_err(Error::io("make the folder", folder))?;
         Output::create(&folder.join("results.json"))

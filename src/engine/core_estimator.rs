@@ -89,8 +89,7 @@ pub(super) fn quantise(
 impl CoreEstimator {
     pub fn new(choice: &Choice, cell: &Cell, rx: usize, full_scale: f32) -> Result<Self> {
         check(choice)?;
-        let build = sized(choice, cell, rx)?;
-        let runner = choice.start(&build)?;
+        let (runner, build) = choice.start_at_least(sized(choice, cell, rx)?)?;
         Ok(Self {
             flags: build.flags()?,
             build,

@@ -1,6 +1,7 @@
 //! Runs any core on any engine.
 
 mod bench;
+pub(crate) mod board;
 mod core_estimator;
 mod estimator;
 mod layout;
@@ -56,6 +57,8 @@ pub enum Engine {
     Rtl,
     /// The exported Verilog under Verilator
     Verilator,
+    /// An FPGA, or a virtual one, on the serial port that --port names
+    Board,
 }
 
 /// A core by name, with its parameters and the engine to run it on.
@@ -70,12 +73,14 @@ pub struct Choice {
     pub parameters: Vec<(String, String)>,
     /// Where the `rtl` engine writes a trace.
     pub vcd: Option<PathBuf>,
+    /// The serial port of the `board` engine, or `virtual`.
+    pub port: Option<String>,
 }
 
 impl Choice {
     /// `core` with its default parameters.
     pub fn new(core: &str, engine: Engine) -> Self {
-        Self { core: core.into(), engine, parameters: Vec::new(), vcd: None }
+        Self { core: core.into(), engine, parameters: Vec::new(), vcd: None, port: None }
     }
 
     /// The core with those parameters.
@@ -83,6 +88,13 @@ impl Choice {
         if self.vcd.is_some() && self.engine != Engine::Rtl {
             return Err(Error::usage("only the rtl engine writes a trace: add --engine rtl"));
         }
+        match (self.engine == Engine::Board, self.port.is_some()) {
+            (true, false) => Err(Error::usage(
+                "the board engine needs a port: add --port /dev/ttyUSB1, say, or --port virtual",
+            )),
+            (false, true) => Err(Error::usage("only a board has a port: add --engine board")),
+            _ => Ok(()),
+        }?;
         cores::find(&self.core)?.build(&self.parameters)
     }
 
@@ -95,7 +107,28 @@ impl Choice {
                 Box::new(Bench::traced(build, trace)?)
             }
             Engine::Verilator => Box::new(Bench::new(build, self.engine)?),
+            Engine::Board => {
+                let all: Vec<_> = build.parameters.iter().map(|parameter| parameter.0).collect();
+                Box::new(board::Remote::connect(self.port(), build, &all)?.0)
+            }
         })
+    }
+
+    /// As [`Self::start`], but a board's own build will do if it is large enough, and agrees with
+    /// every parameter that was set. Returns the build that runs.
+    pub(crate) fn start_at_least(&self, build: Build) -> Result<(Box<dyn Runner>, Build)> {
+        if self.engine != Engine::Board {
+            return Ok((self.start(&build)?, build));
+        }
+        let is_set =
+            |name: &&str| self.parameters.iter().any(|set| set.0.replace('_', "-") == *name);
+        let fixed: Vec<_> = build.parameters.iter().map(|each| each.0).filter(is_set).collect();
+        let (remote, held) = board::Remote::connect(self.port(), &build, &fixed)?;
+        Ok((Box::new(remote), held))
+    }
+
+    fn port(&self) -> &str {
+        self.port.as_deref().unwrap_or_default()
     }
 
     /// Says at once if this is no estimator, or if a parameter is wrong.

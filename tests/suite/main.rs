@@ -2,6 +2,7 @@
 
 mod adc;
 mod almmse;
+mod boards;
 mod conformance;
 mod estimate;
 mod estimators;

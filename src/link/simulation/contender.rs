@@ -74,7 +74,7 @@ impl Contender {
     /// parameter and has not set it in its name.
     pub(crate) fn all(
         names: &[String],
-        engine: Engine,
+        (engine, port): (Engine, &Option<String>),
         assignments: &[(String, String)],
     ) -> Result<Vec<Self>> {
         let mut all = names.iter().map(|name| Self::named(name)).collect::<Result<Vec<_>>>()?;
@@ -87,7 +87,7 @@ impl Contender {
             };
             unused.retain(|assignment| !has(assignment));
             choice.parameters.splice(0..0, assignments.iter().filter(has).cloned());
-            choice.engine = engine;
+            (choice.engine, choice.port) = (engine, port.clone());
             choice.check()?;
         }
         match unused.first() {
