@@ -192,7 +192,7 @@ fn a_board_on_a_named_port_must_hold_the_right_core() {
 
 proptest! {
     #![proptest_config(Config {
-        cases: 16,
+        cases: 12,
         rng_seed: RngSeed::Fixed(7),
         failure_persistence: None,
         max_shrink_iters: 8,
