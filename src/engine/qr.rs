@@ -222,6 +222,7 @@ impl AdaptiveQr {
     ) -> Result<Self> {
         check_shape(rx, cell.ports)?;
         let build = sized(&Choice { core: "qr-adaptive".into(), ..choice.clone() }, cell, rx)?;
+        let (runner, build) = choice.start_at_least(build)?;
         let policy = Policy {
             snr_db: (snr_db.ceil() as i8).into(),
             distance: if let Distance::Fixed(distance) = distance { distance as i64 } else { 0 },
@@ -232,7 +233,7 @@ impl AdaptiveQr {
             cell: *cell,
             configuration: Configuration::new(Settings::from(cell), policy),
             full_scale,
-            runner: choice.start(&build)?,
+            runner,
             flags: build.flags()?,
             clipped: false,
         })
