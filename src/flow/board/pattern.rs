@@ -144,7 +144,7 @@ impl Pattern {
             let word = self.signs[number][self.rows[line % self.rows.len()]];
             let signs = word >> (2 * (column / SPACING)).min(63);
             let marks = i64::from(line + column == 0) * self.openings[number]
-                | i64::from(column + 1 == self.columns) * self.ending;
+                + i64::from(column + 1 == self.columns) * self.ending;
             let byte = |recipe: &Recipe| {
                 let plain = noise >> recipe.shift & recipe.noisy | recipe.level;
                 (if signs & recipe.sign == 0 { plain } else { !plain } | marks >> recipe.place)
