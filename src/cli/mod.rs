@@ -7,8 +7,8 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::{Error, Result};
 
 mod adc;
-mod completions;
 mod bitstream;
+mod completions;
 mod console;
 mod cores;
 mod decode;

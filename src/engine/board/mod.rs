@@ -22,6 +22,8 @@ use crate::{Error, Result};
 /// A reply that has not begun after this long is taken to be lost.
 const SILENCE: Duration = Duration::from_millis(400);
 const PATIENCE: Duration = Duration::from_secs(10);
+/// The virtual board loses nothing, but a large core on a busy machine may keep it silent for long.
+const VIRTUAL_PATIENCE: Duration = Duration::from_secs(300);
 /// The virtual board's line is as fast as a line can be, since clocks are what it is short of.
 const VIRTUAL: Serial = Serial { clocks_per_bit: 4, buffer_bytes: 512 };
 /// The parameters of an estimator of which a board may have more than a signal needs.
@@ -109,7 +111,8 @@ impl Remote {
     ///
     /// That must be `wanted` in the parameters that are `fixed`, and at least as large.
     pub fn connect(port: &str, wanted: &Build, fixed: &[&str]) -> Result<(Self, Build)> {
-        Self::over(Session::open(open(port, wanted)?, port, PATIENCE)?, wanted, fixed)
+        let patience = if port == "virtual" { VIRTUAL_PATIENCE } else { PATIENCE };
+        Self::over(Session::open(open(port, wanted)?, port, patience)?, wanted, fixed)
     }
 
     fn over(mut session: Session, wanted: &Build, fixed: &[&str]) -> Result<(Self, Build)> {

@@ -6,7 +6,7 @@ use std::sync::mpsc;
 use serialport::{SerialPort, TTYPort};
 
 use super::simulated::Simulated;
-use super::{SILENCE, VIRTUAL};
+use super::{SILENCE, VIRTUAL, VIRTUAL_PATIENCE};
 use crate::hdl::Export;
 use crate::{Error, Result};
 
@@ -14,7 +14,7 @@ use crate::{Error, Result};
 pub(super) fn start(board: Export) -> Result<TTYPort> {
     let failed = |cause| Error::failed(format!("cannot make a pseudo-terminal: {cause}"));
     let (mut near, mut far) = TTYPort::pair().map_err(failed)?;
-    near.set_timeout(SILENCE).and(far.set_timeout(SILENCE)).map_err(failed)?;
+    near.set_timeout(SILENCE).and(far.set_timeout(VIRTUAL_PATIENCE)).map_err(failed)?;
     let (report, started) = mpsc::channel();
     std::thread::spawn(move || match Simulated::new(&board, VIRTUAL.clocks_per_bit) {
         Ok(mut board) => {

@@ -12,6 +12,7 @@ use crate::hdl::Export;
 use crate::{Error, Result};
 
 const WRAPPER: &str = include_str!("../../../sim/unpacked.v");
+const HEADING: &str = "module chip (oscillator, reset_n, serial_in, serial_out, led);";
 const DECOMPILER: &str = "icebox_vlog";
 
 impl Board {
@@ -47,6 +48,14 @@ impl Board {
             .replace("SB_PLL40_CORE", "chest_pll")
             // It leaves a comma after the last parameter of a RAM that has no contents.
             .replace(",\n)", "\n)");
+        // It also declares each port twice, which only the older style of heading allows.
+        let heading = |line: &str| match line.strip_prefix("module chip (") {
+            Some(ports) => {
+                format!("{HEADING} {};\n", ports.trim_end_matches(");").replace(',', ";"))
+            }
+            None => format!("{line}\n"),
+        };
+        let chip: String = chip.lines().map(heading).collect();
         let cells = read(&unpacked.folder.join("cells.v"))?;
         Ok(Export {
             top: "chest_unpacked".into(),
