@@ -20,6 +20,6 @@ fn a_wrong_request_is_refused_before_any_work() {
 
 #[test]
 fn a_port_that_is_not_there_is_named() {
-    let line = "simulate --estimator ls --snr 10 --drops 1 --engine board --port ./absent";
+    let line = "simulate --estimator ls --snr 10 --drops 2 --engine board --port ./absent";
     Folder::new().fails(line, 1, "cannot open the serial port ./absent");
 }
