@@ -12,6 +12,7 @@ use num_complex::Complex32;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
+use serde_json::Value;
 
 use crate::estimators::{Outcome, Trial, cell, ray};
 use crate::program::Folder;
@@ -25,7 +26,7 @@ struct Factors {
     distance: Vec<i64>,
 }
 
-fn run(folder: &Folder, options: &str) -> (Factors, serde_json::Value) {
+fn run(folder: &Folder, options: &str) -> (Factors, Value) {
     let work = folder.json(&format!("qr {options} -o qr.npz"));
     let mut archive = NpzReader::new(File::open(folder.path("qr.npz")).unwrap()).unwrap();
     let distance: Array1<i64> = archive.by_name("distance").unwrap();
@@ -173,6 +174,8 @@ fn the_distance_follows_the_class_and_the_snr_from_the_first_subframe() {
             assert!(options != "19.2" || factors.error_db(&h) < -24.0, "{class}");
         }
     }
+    let held_back = run(&folder, &format!("{GRID} --snr-db 30 --set least-distance=4")).0;
+    assert_eq!(held_back.distance, [4; 2]);
 }
 
 #[test]
@@ -242,4 +245,37 @@ fn what_cannot_be_decomposed_is_refused_with_the_cause() {
         folder.fails(&format!("qr {options} -o qr.npz"), status, cause);
     }
     folder.fails("qr --channel odd.npy -o odd.npy", 2, "is an input");
+}
+
+#[test]
+fn the_report_shows_the_classes_the_saving_and_the_ber_on_target() {
+    let folder = Folder::new();
+    folder.run("report --quick --only qr --no-route -o .");
+    let text = std::fs::read_to_string(folder.path("report.json")).unwrap();
+    let part = &serde_json::from_str::<Value>(&text).unwrap()["parts"]["qr"];
+    let (list, number) =
+        (|v: &Value| v.as_array().unwrap().clone(), |v: &Value| v.as_f64().unwrap());
+    for row in list(&part["classes"]) {
+        let right = ["right_at_10", "right_at_20", "right_at_30"].map(|key| number(&row[key]));
+        assert!(right.iter().all(|&share| share >= 95.0), "{row}");
+    }
+    let (choices, errors) =
+        (list(&part["choices"]), list(&part["error_against_distance"]["series"]));
+    assert_eq!(choices.len(), 30);
+    for row in choices {
+        let [snr_db, ratio] = [&row["snr_db"], &row["ber_ratio"]].map(number);
+        if row["choice"] == "paper" {
+            assert!(row["channel"] != "ETU" || snr_db != 20.0 || ratio > 3.0, "{row}");
+            continue;
+        }
+        assert!(ratio <= 1.25, "{row}");
+        assert!(row["channel"] != "EPA" || number(&row["counted_saving"]) >= 70.0, "{row}");
+        // The distance keeps the error to a tenth of the noise, and twice the distance would not.
+        let series = errors.iter().find(|series| series["name"] == row["channel"]).unwrap();
+        for point in list(&series["points"]) {
+            let (times, excess_db) =
+                (number(&point[0]) / number(&row["distance"]), number(&point[1]) + snr_db + 10.0);
+            assert!((times > 1.0 || excess_db < 1.0) && (times < 2.0 || excess_db > -1.0), "{row}");
+        }
+    }
 }

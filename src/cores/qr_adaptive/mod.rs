@@ -22,14 +22,26 @@ use crate::hdl::Top;
 use crate::hdl::prelude::*;
 
 const PRB: Parameter = Parameter::new("prb", "25", estimator::PRB.help).range(6, 100);
+const LEAST_DISTANCE: Parameter = Parameter::new(
+    "least-distance",
+    "1",
+    "the shortest distance that it picks, and at which its rate is measured",
+)
+.powers_of_two(1, 64);
 
 pub(super) const ENTRY: Entry = Entry {
     name: "qr-adaptive",
     summary: "a grid in, Q and R out: dft-windowed, qrd and qr-interpolator at an adaptive distance",
     kind: Kind::Other,
-    parameters: &[PRB, qrd::RX, qrd::PORTS],
+    parameters: &[PRB, qrd::RX, qrd::PORTS, LEAST_DISTANCE],
     trials: &["prb=6 rx=2 ports=2"],
-    make: |parameters| Ok(Box::new(QrAdaptive(qrd::size(parameters, parameters.count(PRB.name))?))),
+    make: |parameters| {
+        let size = qrd::size(parameters, parameters.count(PRB.name))?;
+        Ok(Box::new(QrAdaptive {
+            size,
+            least_distance: parameters.count(LEAST_DISTANCE.name) as i64,
+        }))
+    },
 };
 
 bundle! {
@@ -73,22 +85,25 @@ bundle! {
     }
 }
 
-struct QrAdaptive(Size);
+struct QrAdaptive {
+    size: Size,
+    least_distance: i64,
+}
 
 impl Core for QrAdaptive {
     fn hardware(&self) -> Box<dyn Top> {
-        Box::new(top::QrAdaptiveTop::new(self.0))
+        Box::new(top::QrAdaptiveTop::new(self.size, self.least_distance))
     }
 
     fn model(&self) -> Box<dyn Model> {
-        Box::new(model::AdaptiveModel::new(self.0))
+        Box::new(model::AdaptiveModel::new(self.size, self.least_distance))
     }
 
     fn stimulus(&self, purpose: Purpose, seed: u64) -> Vec<Burst> {
         let fixed = |distance| Policy { snr_db: 0, distance, paper: false };
         let picked = |snr_db, paper| Policy { snr_db, distance: 0, paper };
         let policies = match purpose {
-            Purpose::Rate => vec![fixed(1)],
+            Purpose::Rate => vec![fixed(self.least_distance)],
             Purpose::Check => vec![
                 picked(12, false),
                 fixed(48),
@@ -105,12 +120,12 @@ impl Core for QrAdaptive {
             let cell = burst.settings(&());
             burst.with(&(), Configuration::new(cell, policy))
         };
-        let grids = estimator::stimulus(self.0, 0, purpose, seed);
+        let grids = estimator::stimulus(self.size, 0, purpose, seed);
         grids.into_iter().zip(policies.iter().cycle()).map(with_policy).collect()
     }
 
     fn pace(&self) -> Pace {
-        qrd::pace(self.0)
+        qrd::pace(self.size)
     }
 
     fn interface(&self) -> &'static str {

@@ -10,15 +10,17 @@ use crate::hdl::gather;
 
 pub(super) struct AdaptiveModel {
     size: Size,
+    least_distance: i64,
     estimator: Twin<SparseModel>,
     decomposer: QrdModel,
     interpolator: InterpolatorModel,
 }
 
 impl AdaptiveModel {
-    pub fn new(size: Size) -> Self {
+    pub fn new(size: Size, least_distance: i64) -> Self {
         Self {
             size,
+            least_distance,
             estimator: Twin::new(size, SparseModel::new(size.rx)),
             decomposer: QrdModel::new(size),
             interpolator: InterpolatorModel::new(size),
@@ -50,7 +52,8 @@ impl Model for AdaptiveModel {
             // A start first completes a subframe that it cuts short, under that one's policy.
             self.take(&configuration, &rows[..1], output);
             if rows[0][start] != 0 {
-                self.estimator.back.distances = configuration.policy().distances();
+                self.estimator.back.distances =
+                    configuration.policy().distances(self.least_distance);
             }
             self.take(&configuration, &rows[1..], output);
         }

@@ -8,8 +8,8 @@ use crate::hdl::prelude::*;
 const GAMMA_DB: f64 = -10.0;
 
 /// The mean of |QR − H|² in dB, on 4×4 channels of unit power, at distances 2, 4, … 64.
-/// The report's figure 5 measures it, and a test holds this table to such a measurement.
-pub(crate) const ERRORS_DB: [[f64; 6]; CLASSES.len()] = [
+/// The report's figure 5 measures it, and a test holds the distances to that measurement.
+const ERRORS_DB: [[f64; 6]; CLASSES.len()] = [
     [-84.6, -72.7, -60.6, -49.2, -37.6, -27.6],
     [-49.0, -37.8, -27.1, -17.8, -11.0, -6.8],
     [-31.9, -21.9, -13.6, -9.1, -5.8, -4.6],
@@ -24,7 +24,7 @@ const TABLE_I: [[i64; 6]; CLASSES.len()] =
 const STEPS: i64 = 64;
 
 /// The longest distance whose error is at most γ times the noise.
-pub(crate) fn by_gamma(class: usize, snr_db: i64) -> i64 {
+fn by_gamma(class: usize, snr_db: i64) -> i64 {
     1 << ERRORS_DB[class].iter().filter(|&&error| error <= GAMMA_DB - snr_db as f64).count()
 }
 
@@ -45,11 +45,11 @@ bundle! {
 }
 
 impl Policy {
-    /// What a [`Rule`] makes of it.
-    pub fn distances(&self) -> [i64; CLASSES.len()] {
+    /// What a [`Rule`] makes of it, that picks no distance below `least`.
+    pub fn distances(&self, least: i64) -> [i64; CLASSES.len()] {
         std::array::from_fn(|class| match (self.distance, self.paper) {
-            (0, false) => by_gamma(class, self.snr_db.clamp(0, STEPS - 1)),
-            (0, true) => by_table(class, self.snr_db),
+            (0, false) => by_gamma(class, self.snr_db.clamp(0, STEPS - 1)).max(least),
+            (0, true) => by_table(class, self.snr_db).max(least),
             (fixed, _) => fixed,
         })
     }
@@ -66,11 +66,11 @@ pub(super) struct Rule {
 }
 
 impl Rule {
-    pub fn new() -> Self {
+    pub fn new(least: i64) -> Self {
         let each = (CLASSES.len(), up_to(MOST_DISTANCE));
         let entry = |at: i64| {
             let distances =
-                Policy { snr_db: at % STEPS, distance: 0, paper: at >= STEPS }.distances();
+                Policy { snr_db: at % STEPS, distance: 0, paper: at >= STEPS }.distances(least);
             Lanes::from_fn(|class| distances.get(class).copied().unwrap_or(0))
         };
         Self {

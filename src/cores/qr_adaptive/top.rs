@@ -33,7 +33,7 @@ pub(super) struct QrAdaptiveTop {
 pins!(QrAdaptiveTop: cfg, s_axis, m_axis, flags, status, idle);
 
 impl QrAdaptiveTop {
-    pub fn new(size: Size) -> Self {
+    pub fn new(size: Size, least_distance: i64) -> Self {
         Self {
             cfg: Input::default(),
             s_axis: Sink::new(size.rx),
@@ -45,7 +45,7 @@ impl QrAdaptiveTop {
             policy: Reg::default(),
             pending: Reg::default(),
             blocked: Wire::default(),
-            rule: Rule::new(),
+            rule: Rule::new(least_distance),
             estimator: Sparse::new(size),
             decomposer: Decomposer::new(size),
             spacing: Reg::default(),
