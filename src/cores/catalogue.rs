@@ -10,10 +10,13 @@ const CATALOGUE: &[Entry] = &[
     super::wiener::ENTRY,
     super::almmse::ENTRY,
     super::dft_windowed::ENTRY,
+    super::dft::STANDARD,
+    super::dft::INCREMENT,
     super::qrd::ENTRY,
     super::qr_interpolator::ENTRY,
     super::qr_adaptive::ENTRY,
     super::fft::ENTRY,
+    super::increment::ENTRY,
     super::adc::ENTRY,
 ];
 

@@ -7,6 +7,7 @@ mod estimator;
 mod layout;
 pub(crate) mod qr;
 mod rate;
+pub(crate) mod switching;
 mod trace;
 pub(crate) mod verilator;
 

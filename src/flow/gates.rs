@@ -11,7 +11,7 @@ use super::{Design, Flow};
 use crate::{Error, Result};
 
 /// yosys's `synth`, without the step that turns memories into flip-flops, and then CMOS gates.
-const TO_GATES: &str = "\
+pub(super) const TO_GATES: &str = "\
 synth -flatten -noabc -run coarse:fine
 opt -fast -full
 opt -full

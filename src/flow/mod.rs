@@ -13,6 +13,7 @@ mod design;
 mod device;
 mod gates;
 mod harness;
+pub(crate) mod netlist;
 mod nextpnr;
 mod tools;
 

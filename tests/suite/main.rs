@@ -4,6 +4,7 @@ mod adc;
 mod almmse;
 mod boards;
 mod conformance;
+mod dft;
 mod estimate;
 mod estimators;
 mod export;

@@ -90,9 +90,13 @@ impl Logic for Front {
 /// headers: Sink<Header>, pilots: Sink<Pilot>, estimates: Source<Estimates>,
 /// status: Output<$status>, clipped: Output<bool>, idle: Output<bool>
 /// ```
-/// `clipped` is a pulse. A back end that measures nothing has a status of `unsigned(0)`.
+/// `clipped` is a pulse. A back end that measures nothing has a status of `unsigned(0)`. A fourth
+/// argument renames the status port: as `flags_NAME` it is one more flag.
 macro_rules! estimator_top {
     ($(#[$meta:meta])* $vis:vis $top:ident, $back:ty, $status:ty) => {
+        estimator_top!($(#[$meta])* $vis $top, $back, $status, status);
+    };
+    ($(#[$meta:meta])* $vis:vis $top:ident, $back:ty, $status:ty, $port:ident) => {
         $(#[$meta])*
         #[derive(LogicBlock)]
         $vis struct $top {
@@ -104,13 +108,13 @@ macro_rules! estimator_top {
             pub m_axis: Source<$crate::cores::estimator::Estimates>,
             /// Sticky flags.
             pub flags: Output<$crate::cores::estimator::Flags>,
-            status: Output<$status>,
+            $port: Output<$status>,
             /// All that went in has been dealt with.
             pub idle: Output<bool>,
             front: $crate::cores::estimator::Front,
             back: $back,
         }
-        pins!($top: cfg, s_axis, m_axis, flags, status, idle);
+        pins!($top: cfg, s_axis, m_axis, flags, $port, idle);
 
         impl $top {
             fn new(
@@ -123,7 +127,7 @@ macro_rules! estimator_top {
                     s_axis: Sink::new(size.rx),
                     m_axis: Source::new(size),
                     flags: Output::default(),
-                    status: Output::new(status),
+                    $port: Output::new(status),
                     idle: Output::default(),
                     front: $crate::cores::estimator::Front::new(size),
                     back,
@@ -141,7 +145,7 @@ macro_rules! estimator_top {
                 Stream::join(&mut self.back.estimates, &mut self.m_axis);
                 self.front.clipped.next = self.back.clipped.val();
                 self.flags.next = self.front.flags.val();
-                self.status.next = self.back.status.val();
+                self.$port.next = self.back.status.val();
                 self.idle.next = self.front.idle.val() && self.back.idle.val();
             }
         }

@@ -28,7 +28,7 @@ pub(crate) use model::{BackModel, Received, Sheet, Twin};
 pub(crate) use raster::Raster;
 pub use signals::{Element, Estimates, Flags, Marks, Settings};
 pub(crate) use signals::{Header, Pilot, SAMPLE};
-pub(crate) use stimulus::stimulus;
+pub(crate) use stimulus::{steady, stimulus};
 
 use super::{Pace, Parameter, Parameters};
 

@@ -108,6 +108,14 @@ impl Scene {
     }
 }
 
+/// Subframes of the widest cell, at one speed.
+pub(crate) fn steady(size: Size, subframes: usize, doppler_hz: f64, seed: u64) -> Vec<Burst> {
+    let seed = ChaCha8Rng::seed_from_u64(seed).random();
+    let mut scene =
+        Scene::new(size.rx, size.prb, size.ports, CyclicPrefix::Normal, doppler_hz, seed);
+    (0..subframes).map(|_| scene.subframe(14)).collect()
+}
+
 /// Input for an estimator that needs `settling` subframes of one cell to reach all of its modes.
 pub(crate) fn stimulus(size: Size, settling: usize, purpose: Purpose, seed: u64) -> Vec<Burst> {
     use CyclicPrefix::{Extended, Normal};
@@ -123,8 +131,7 @@ pub(crate) fn stimulus(size: Size, settling: usize, purpose: Purpose, seed: u64)
         )
     };
     if purpose == Purpose::Rate {
-        let mut steady = scene(size.prb, size.ports, Normal, 5.0);
-        return (0..settling + 8).map(|_| steady.subframe(14)).collect();
+        return steady(size, settling + 8, 5.0, seed);
     }
 
     // A slow cell for long enough to settle, then subframes that lack pilots, as in TDD and MBSFN.

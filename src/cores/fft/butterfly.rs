@@ -1,10 +1,7 @@
 //! One stage of a single-path delay-feedback transform.
 
-use super::plan::StagePlan;
+use super::plan::{SHORT_DELAY, StagePlan};
 use crate::hdl::prelude::*;
-
-/// The longest delay that is made of registers.
-const SHORT: usize = 2;
 
 bundle! {
     /// What happens in one clock, for a stage of that delay.
@@ -15,6 +12,52 @@ bundle! {
         leaves: bool = (),
         write_address: i64 = index_of(delay).wrapping(),
         read_address: i64 = index_of(delay).wrapping(),
+    }
+}
+
+/// Copies of a butterfly's two operands that are zero unless they pair. A sum and a difference then
+/// pass their other operand through, and a flip-flop's reset does a multiplexer's work.
+#[derive(LogicBlock)]
+struct Masks {
+    enable: Input<bool>,
+    /// These two come two clocks ahead, and `stored` one.
+    pairs: Input<bool>,
+    arriving: Input<Cx>,
+    stored: Input<Cx>,
+    earlier: Reg<Cx>,
+    later: Reg<Cx>,
+    open: Reg<bool>,
+    arrived: Reg<Cx>,
+}
+
+impl Masks {
+    fn new(word: Format) -> Self {
+        Self {
+            enable: Input::default(),
+            pairs: Input::default(),
+            arriving: Input::new(word),
+            stored: Input::new(word),
+            earlier: Reg::new(word),
+            later: Reg::new(word),
+            open: Reg::default(),
+            arrived: Reg::new(word),
+        }
+    }
+}
+
+impl Logic for Masks {
+    #[hdl_gen]
+    fn update(&mut self) {
+        if self.enable.val() {
+            self.open.next = self.pairs.val();
+            self.arrived.next = self.arriving.val();
+            self.earlier.next = Value::ZERO;
+            self.later.next = Value::ZERO;
+            if self.open.val() {
+                self.earlier.next = self.stored.val();
+                self.later.next = self.arrived.val();
+            }
+        }
     }
 }
 
@@ -39,6 +82,7 @@ pub(super) struct Butterfly {
     ram: Vec<Ram<Cx>>,
     fetched: Vec<Reg<Cx>>,
     cells: Vec<Reg<Cx>>,
+    masks: Vec<Masks>,
     earlier: Wire<Cx>,
     exact: Vec<Wire<Cx>>,
     /// The sum and the difference.
@@ -49,15 +93,16 @@ pub(super) struct Butterfly {
 
 impl Butterfly {
     pub fn new(plan: StagePlan) -> Self {
-        let (delay, word) = (plan.delay, plan.sum.plain());
-        let long = usize::from(delay > SHORT);
-        let lead = if delay > SHORT { 2 } else { usize::from(plan.turns) };
+        let (delay, exact) = (plan.delay, signed(plan.input.bits() + 1));
+        let word = if plan.masked { exact } else { plan.sum.plain() };
+        let long = usize::from(delay > SHORT_DELAY);
+        let lead = if delay > SHORT_DELAY { 2 } else { usize::from(plan.turns) };
         Self {
             enable: Input::default(),
             valid: Input::default(),
             sample: Input::new(plan.input),
             done: Reg::default(),
-            result: Reg::new(word),
+            result: Reg::new(plan.sum.plain()),
             clipped: Reg::default(),
             arrived: Reg::zeroed(index_of(delay << (1 + usize::from(plan.turns))).wrapping()),
             left: Reg::zeroed(index_of(2 * delay).wrapping()),
@@ -66,8 +111,9 @@ impl Butterfly {
             ram: (0..long).map(|_| Ram::new(word, delay)).collect(),
             fetched: (0..long).map(|_| Reg::new(word)).collect(),
             cells: (0..delay * (1 - long)).map(|_| Reg::new(word)).collect(),
+            masks: plan.masked.then(|| Masks::new(word)).into_iter().collect(),
             earlier: Wire::new(word),
-            exact: (0..2).map(|_| Wire::new(signed(plan.input.bits() + 1).wrapping())).collect(),
+            exact: (0..2).map(|_| Wire::new(exact.wrapping())).collect(),
             fitted: (0..2).map(|_| Wire::new(plan.sum)).collect(),
             kept: Wire::new(word.wrapping()),
             _plan: plan,
@@ -108,6 +154,14 @@ impl Logic for Butterfly {
         }
         self.exact[0].next = self.earlier.val() + self.later.late.val();
         self.exact[1].next = self.earlier.val() - self.later.late.val();
+        for i in 0..self.masks.len() {
+            self.masks[i].enable.next = self.enable.val();
+            self.masks[i].pairs.next = self.steps.early.val().pairs;
+            self.masks[i].arriving.next = self.later.early.val();
+            self.masks[i].stored.next = self.ram[i].data.val();
+            self.exact[0].next = self.earlier.val() + self.masks[i].later.val();
+            self.exact[1].next = self.later.late.val() - self.masks[i].earlier.val();
+        }
         for i in 0..2 {
             self.fitted[i].next = self.exact[i].val();
             if bits(self._plan.halves) {
@@ -115,13 +169,15 @@ impl Logic for Butterfly {
             }
         }
         self.kept.next = self.later.late.val();
-        if self.steps.late.val().pairs {
+        if bits(self._plan.masked) {
+            self.kept.next = self.exact[1].val();
+        } else if self.steps.late.val().pairs {
             self.kept.next = self.fitted[1].val();
         }
         if self.enable.val() {
             self.done.next = self.steps.late.val().leaves;
             self.result.next = self.earlier.val();
-            if self.steps.late.val().pairs {
+            if bits(self._plan.masked) || self.steps.late.val().pairs {
                 self.result.next = self.fitted[0].val();
             }
         }

@@ -27,11 +27,11 @@ pub(crate) use framer::{Framer, Frames, Sample};
 pub(crate) use model::{PipelineModel, TransformModel, fit};
 pub(crate) use pipeline::Pipeline;
 pub(crate) use plan::{Design, Growth, Plan, Product};
-pub(crate) use reorder::{Position, reversed};
+pub(crate) use reorder::{Position, Reorder, reversed};
 pub(crate) use rotator::Rotator;
 pub(crate) use stream::{Bin, Fft};
 pub(crate) use transform::Transform;
-pub(crate) use twiddles::{Circle, twiddle};
+pub(crate) use twiddles::twiddle;
 
 use super::{Beats, Burst, Core, Entry, Kind, Model, Pace, Parameter, Parameters, Purpose};
 use crate::hdl::Top;
@@ -39,7 +39,7 @@ use crate::hdl::prelude::*;
 use crate::{Error, Result};
 
 const AUTO: &[&str] = &["auto"];
-pub(super) const SIZE: Parameter = Parameter::new("size", "2048", "points").powers_of_two(8, 4096);
+const SIZE: Parameter = Parameter::new("size", "2048", "points").powers_of_two(8, 4096);
 const IN_BITS: Parameter = Parameter::new("in-bits", "12", "each part of a sample").range(2, 24);
 const OUT_BITS: Parameter = Parameter::new("out-bits", "16", "each part of a bin").range(2, 32);
 const SHIFT: Parameter = Parameter::new(
@@ -51,7 +51,7 @@ const SHIFT: Parameter = Parameter::new(
 .words(AUTO);
 const DIRECTION: Parameter = Parameter::new("direction", "forward", "the sign of the exponent")
     .words(&["forward", "inverse"]);
-const ORDER: Parameter =
+pub(super) const ORDER: Parameter =
     Parameter::new("order", "natural", "the order of the bins").words(&["natural", "reversed"]);
 const P: Parameter =
     Parameter::new("p", "2", "bits gained with the first stage; with 1 a multiplier may saturate")
@@ -76,16 +76,30 @@ const TWIDDLE_BITS: Parameter = Parameter::new(
 )
 .range(4, 24)
 .words(AUTO);
+const FEWEST: Parameter =
+    Parameter::new("fewest", "luts", "what to save: an FPGA's LUTs, or an ASIC's gates and ROM")
+        .words(&["luts", "gates"]);
 
 pub(super) const ENTRY: Entry = Entry {
     name: "fft",
     summary: "a streaming radix-2² FFT or its inverse, one sample a clock",
     kind: Kind::Other,
-    parameters: &[SIZE, IN_BITS, OUT_BITS, SHIFT, DIRECTION, ORDER, P, K, HOLDS, TWIDDLE_BITS],
+    parameters: &[
+        SIZE,
+        IN_BITS,
+        OUT_BITS,
+        SHIFT,
+        DIRECTION,
+        ORDER,
+        P,
+        K,
+        HOLDS,
+        TWIDDLE_BITS,
+        FEWEST,
+    ],
     trials: &[
-        "size=128",
-        "size=8 direction=inverse in-bits=5 out-bits=12 p=4",
-        "size=64 order=reversed in-bits=9 out-bits=9 shift=3 p=1 k=2 holds=2",
+        "size=1024 p=3",
+        "size=64 direction=inverse order=reversed in-bits=9 out-bits=9 shift=3 p=1 k=2 holds=2 fewest=gates",
     ],
     make: |parameters| Ok(Box::new(design(parameters)?)),
 };
@@ -111,6 +125,7 @@ fn design(parameters: &Parameters) -> Result<Design> {
     design.plan = Plan::scheduled(size, in_bits, p, k);
     let plan = &mut design.plan;
     plan.inverse = parameters.text(DIRECTION.name) == "inverse";
+    plan.fewest_luts = parameters.text(FEWEST.name) == "luts";
     plan.growth[k + 1..][..holds].fill(Growth::Hold);
     plan.twiddle_bits =
         parameters.number(TWIDDLE_BITS.name).map_or(plan.twiddle_bits, |bits| bits as usize);
@@ -158,6 +173,10 @@ impl Core for Design {
             frames.extend([size - 3, size + 2, 2 * size, 1, size].map(|length| noise(length, 1)));
         }
         frames.iter().map(|frame| burst(width, frame)).collect()
+    }
+
+    fn interface(&self) -> &'static str {
+        include_str!("interface.md")
     }
 
     /// Real time is a 20 MHz cell's sample rate.

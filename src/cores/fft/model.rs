@@ -4,7 +4,6 @@ use super::framer::{Frames, Sample};
 use super::plan::{Design, Plan, StagePlan};
 use super::reorder::reversed;
 use super::stream::Bin;
-use super::twiddles::in_sequence;
 use crate::cores::{Beats, Burst, Model};
 use crate::hdl::prelude::*;
 
@@ -24,8 +23,7 @@ pub(crate) struct PipelineModel {
 impl PipelineModel {
     pub fn new(plan: &Plan) -> Self {
         let with_twiddles = |stage: StagePlan| {
-            let period = if stage.product.is_some() { 4 * stage.delay } else { 0 };
-            (stage, (0..period).map(|at| in_sequence(at, period, plan.twiddle_bits)).collect())
+            (stage, stage.product.iter().flat_map(|(_, order)| order.twiddles()).collect())
         };
         Self {
             inverse: plan.inverse,
@@ -44,10 +42,11 @@ impl PipelineModel {
                 let (earlier, later) = samples.split_at_mut(stage.delay);
                 for (a, b) in earlier.iter_mut().zip(later) {
                     let turned = if stage.turns && run % 2 == 1 { -(*b * Cx::J) } else { *b };
-                    (*a, *b) = (scale(*a + turned), scale(*a - turned));
+                    let difference = if stage.masked { turned - *a } else { *a - turned };
+                    (*a, *b) = (scale(*a + turned), scale(difference));
                 }
             }
-            if let Some(product) = &stage.product {
+            if let Some((product, _)) = &stage.product {
                 for (word, &twiddle) in words.iter_mut().zip(twiddles.iter().cycle()) {
                     *word = fit(product.of(*word, twiddle), &product.output, clipped);
                 }

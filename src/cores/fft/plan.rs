@@ -1,6 +1,10 @@
 //! The word lengths of a transform, derived once for its blocks and its model.
 
+use super::twiddles::Order;
 use crate::hdl::prelude::*;
+
+/// The longest delay that is made of registers.
+pub(super) const SHORT_DELAY: usize = 2;
 
 /// What a butterfly does with the bit that its sums gain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +31,8 @@ pub(crate) struct Plan {
     pub fraction_bits: usize,
     /// A twiddle's width. One is `2^(twiddle_bits - 2)`.
     pub twiddle_bits: usize,
+    /// It spends flip-flops and block RAM, which an FPGA has to spare, to save LUTs.
+    pub fewest_luts: bool,
 }
 
 /// One butterfly, and the multiplier that may follow it.
@@ -37,9 +43,11 @@ pub(super) struct StagePlan {
     /// It is the second of a pair, so it turns every fourth run of samples by `-j`.
     pub turns: bool,
     pub halves: bool,
+    /// It clears registers where it would have multiplexers, which negates its differences.
+    pub masked: bool,
     pub input: Format,
     pub sum: Format,
-    pub product: Option<Product>,
+    pub product: Option<(Product, Order)>,
 }
 
 /// The formats of a multiplication by twiddles.
@@ -55,7 +63,7 @@ pub(crate) struct Product {
 
 impl StagePlan {
     pub fn output(&self) -> Format {
-        self.product.map_or(self.sum, |product| product.output).plain()
+        self.product.map_or(self.sum, |(product, _)| product.output).plain()
     }
 }
 
@@ -71,6 +79,7 @@ impl Plan {
             guard_bits: usize::from(p > 1),
             fraction_bits: p.saturating_sub(2),
             twiddle_bits: (in_bits + 2).clamp(8, 18),
+            fewest_luts: true,
         }
     }
 
@@ -94,6 +103,8 @@ impl Plan {
 
     pub(super) fn stages(&self) -> Vec<StagePlan> {
         let (mut width, mut has_room) = (self.in_bits, false);
+        let can_mask = self.fewest_luts && self.count(Growth::Hold) == 0;
+        let masked = |delay: usize| can_mask && delay > SHORT_DELAY;
         let stage = |(number, &growth): (usize, &Growth)| {
             let (delay, turns, input) =
                 (self.size() >> (number + 1), number % 2 == 1, signed(width));
@@ -113,9 +124,26 @@ impl Plan {
                 }
                 let output =
                     if has_room { signed(width).wrapping() } else { signed(width).saturating() };
-                Product { input: sum.plain(), twiddle_bits: self.twiddle_bits, shift, output }
+                let order = Order {
+                    period: 4 * delay,
+                    width: self.twiddle_bits,
+                    negated: 2 * usize::from(masked(2 * delay)) + usize::from(masked(delay)),
+                    fewest_luts: self.fewest_luts,
+                };
+                (
+                    Product { input: sum.plain(), twiddle_bits: self.twiddle_bits, shift, output },
+                    order,
+                )
             });
-            StagePlan { delay, turns, halves: growth == Growth::Halve, input, sum, product }
+            StagePlan {
+                delay,
+                turns,
+                halves: growth == Growth::Halve,
+                masked: masked(delay),
+                input,
+                sum,
+                product,
+            }
         };
         self.growth.iter().enumerate().map(stage).collect()
     }

@@ -51,7 +51,7 @@ impl Logic for Position {
 /// One frame of RAM: each frame is written where the last is being read, so their addresses are
 /// plain and bit-reversed by turns. A whole frame leaves with no more input.
 #[derive(LogicBlock)]
-pub(super) struct Reorder {
+pub(crate) struct Reorder {
     pub enable: Input<bool>,
     pub valid: Input<bool>,
     pub sample: Input<Cx>,

@@ -6,6 +6,8 @@ use crate::hdl::prelude::*;
 
 /// The longest sequence that is a table in logic.
 const SHORT: usize = 32;
+/// The longest that fits one block RAM, where folding would only add logic.
+const LONG: usize = 512;
 
 /// `exp(-j2π exponent / period)` in `width` bits. `libm` gives the same bits on every machine.
 pub(crate) fn twiddle(exponent: usize, period: usize, width: usize) -> Cx {
@@ -13,15 +15,30 @@ pub(crate) fn twiddle(exponent: usize, period: usize, width: usize) -> Cx {
     Cx::new((one * libm::cos(angle)).round() as i64, -(one * libm::sin(angle)).round() as i64)
 }
 
-/// The twiddle at `position` of the `period` samples that a pair of stages turns out.
-pub(super) fn in_sequence(position: usize, period: usize, width: usize) -> Cx {
-    let quarter = period / 4;
-    twiddle(position % quarter * [0, 2, 1, 3][position / quarter], period, width)
+/// The twiddles of the `period` samples that a pair of stages turns out.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Order {
+    pub period: usize,
+    pub width: usize,
+    /// Bit 1 if the first stage negates its differences, and bit 0 if the second does.
+    pub negated: usize,
+    pub fewest_luts: bool,
+}
+
+impl Order {
+    pub fn twiddles(self) -> impl Iterator<Item = Cx> {
+        let length = self.period / 4;
+        (0..self.period).map(move |position| {
+            let (quarter, place) = (position / length, position % length);
+            let value = twiddle(place * [0, 2, 1, 3][quarter], self.period, self.width);
+            if (quarter & self.negated).count_ones() == 1 { -value } else { value }
+        })
+    }
 }
 
 /// [`twiddle`] from a table of an eighth of the circle. Latency: 4 steps, and until then it gives 1.
 #[derive(LogicBlock)]
-pub(crate) struct Circle {
+struct Circle {
     pub step: Input<bool>,
     /// The exponent, as whole eighths of the period and the rest.
     pub octant: Input<i64>,
@@ -89,39 +106,49 @@ impl Logic for Circle {
     }
 }
 
-/// Gives [`in_sequence`] for the next sample. It works ahead, so samples need not wait for it: a
+/// Gives the next sample's twiddle. It works ahead, so samples need not wait for it: a
 /// sequence opens with ones, which is what reset leaves in its pipeline.
 #[derive(LogicBlock)]
 pub(super) struct Sequence {
     pub step: Input<bool>,
     pub twiddle: Output<Cx>,
     position: Reg<i64>,
-    /// A short sequence is listed whole; a long one walks round a circle.
+    /// A short sequence is listed whole, in logic or in ROM; a long one walks round a circle.
     list: Vec<Const<Cx>>,
+    table: Vec<Rom<Cx>>,
+    primed: Reg<bool>,
     listed: Vec<Reg<Cx>>,
     circle: Vec<Circle>,
     exponent: Reg<i64>,
-    stride: Wire<i64>,
+    quarter: Wire<i64>,
     _eighth_bits: u32,
     _quarter: usize,
+    _negated: usize,
+    _short: bool,
 }
 
 impl Sequence {
-    pub fn new(period: usize, width: usize) -> Self {
-        let short = usize::from(period <= SHORT);
-        let ahead = if period <= SHORT { 1 } else { Circle::LATENCY };
-        let at = |position| in_sequence(position, period, width);
+    pub fn new(order: Order) -> Self {
+        let (period, word) = (order.period, signed(order.width));
+        let short = period <= SHORT;
+        let folded = !short && (period > LONG || !order.fewest_luts);
+        let ahead = if folded { Circle::LATENCY } else { 2 - usize::from(short) };
+        let (whole, one) = (!short && !folded, twiddle(0, period, order.width));
         Self {
             step: Input::default(),
-            twiddle: Output::new(signed(width)),
+            twiddle: Output::new(word),
             position: Reg::reset_to(index_of(period).wrapping(), ahead as i64),
-            list: Const::table(signed(width), (0..period * short).map(at)),
-            listed: (0..short).map(|_| Reg::reset_to(signed(width), at(0))).collect(),
-            circle: (short..1).map(|_| Circle::new(period, width)).collect(),
+            list: Const::table(word, order.twiddles().filter(|_| short)),
+            table: whole.then(|| Rom::new(word, order.twiddles())).into_iter().collect(),
+            primed: Reg::default(),
+            listed: (!folded).then(|| Reg::reset_to(word, one)).into_iter().collect(),
+            circle: folded.then(|| Circle::new(period, order.width)).into_iter().collect(),
             exponent: Reg::zeroed(index_of(period)),
-            stride: Wire::new(unsigned(2)),
+            quarter: Wire::new(unsigned(2)),
             _eighth_bits: period.ilog2() - 3,
             _quarter: period / 4,
+            _negated: order.negated,
+            _short: short,
         }
     }
 }
@@ -129,25 +156,34 @@ impl Sequence {
 impl Logic for Sequence {
     #[hdl_gen]
     fn update(&mut self) {
-        self.stride.next = ((self.position.val() >> bits(self._eighth_bits)) & 2)
-            | (self.position.val() >> bits(self._eighth_bits + 2));
+        self.quarter.next = self.position.val() >> bits(self._eighth_bits + 1);
         if self.step.val() {
+            self.primed.next = true;
             self.position.next = self.position.val() + 1;
-            self.exponent.next = self.exponent.val() + self.stride.val();
+            self.exponent.next =
+                self.exponent.val() + (((self.quarter.val() & 1) << 1) | (self.quarter.val() >> 1));
             if (!self.position.val() & bits(self._quarter - 1)) == 0 {
                 self.exponent.next = 0;
             }
         }
         for i in 0..self.listed.len() {
             self.twiddle.next = self.listed[i].val();
-            if self.step.val() {
+            if bits(self._short) && self.step.val() {
                 self.listed[i].next = self.list[self.position.val().index()].val();
+            }
+        }
+        for i in 0..self.table.len() {
+            self.table[i].read.next = self.step.val();
+            self.table[i].address.next = self.position.val();
+            if self.step.val() && self.primed.val() {
+                self.listed[i].next = self.table[i].data.val();
             }
         }
         for i in 0..self.circle.len() {
             self.twiddle.next = self.circle[i].twiddle.val();
             self.circle[i].step.next = self.step.val();
-            self.circle[i].octant.next = self.exponent.val() >> bits(self._eighth_bits);
+            self.circle[i].octant.next = (self.exponent.val() >> bits(self._eighth_bits))
+                ^ ((self.quarter.val() & bits(self._negated)).xor().to_bits() << 2);
             self.circle[i].rest.next = self.exponent.val();
         }
     }

@@ -8,7 +8,7 @@ use crate::hdl::prelude::*;
 
 bundle! {
     /// A port and a subcarrier.
-    pub(super) struct Spot(size: Size) {
+    pub(crate) struct Spot(size: Size) {
         port: i64 = index_of(size.ports),
         group: i64 = index_of(2 * size.prb),
         /// A [`Zone`], by number.

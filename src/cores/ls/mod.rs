@@ -15,6 +15,10 @@ pub(super) mod line;
 pub(super) mod model;
 pub(super) mod ring;
 mod walker;
+mod line;
+mod model;
+pub(super) mod ring;
+pub(super) mod walker;
 pub(super) mod weights;
 
 use super::estimator::{self, Size, Twin, estimator_top};

@@ -11,7 +11,7 @@ const PAUSE: usize = 3;
 
 /// A symbol starts once the rows on both sides of it are in store.
 #[derive(LogicBlock)]
-pub(super) struct Walker {
+pub(crate) struct Walker {
     pub headers: Sink<Header>,
     /// The port of the pilot that is on offer, and whether its row is being completed.
     pub write_port: Input<i64>,

@@ -56,12 +56,12 @@ impl Ls {
     }
 }
 
-/// Draws each row of pilots out over the band with `across`, and joins the rows by lines in time.
-pub(super) fn by_rows(
+/// Straight lines in time between the bands that `across` makes of each antenna's and port's rows.
+pub(super) fn lines_in_time(
     cell: &Cell,
     subframe: &Subframe,
-    across: impl Fn(&PilotRow) -> Vec<Complex32>,
-) -> Array4<Complex32> {
+    mut across: impl FnMut(usize, usize, &PilotRow) -> Result<Vec<Complex32>>,
+) -> Result<Array4<Complex32>> {
     let antennas = subframe.grid.dim().0;
     let mut h = Array4::zeros((antennas, cell.ports, cell.symbols(), cell.subcarriers()));
     for (rx, port) in ndarray::indices((antennas, cell.ports)) {
@@ -70,7 +70,7 @@ pub(super) fn by_rows(
             continue;
         }
         let times: Vec<f32> = rows.iter().map(|row| row.symbol as f32).collect();
-        let bands: Vec<_> = rows.iter().map(&across).collect();
+        let bands = rows.iter().map(|row| across(rx, port, row)).collect::<Result<Vec<_>>>()?;
         for symbol in 0..cell.symbols() {
             let (a, b, weight) = segment(&times, symbol as f32);
             for (k, out) in h.slice_mut(s![rx, port, symbol, ..]).iter_mut().enumerate() {
@@ -78,11 +78,16 @@ pub(super) fn by_rows(
             }
         }
     }
-    h
+    Ok(h)
+}
+
+/// [`lines_in_time`], where every row is treated alike.
+pub(super) fn by_rows(cell: &Cell, subframe: &Subframe, across: impl Fn(&PilotRow) -> Vec<Complex32>) -> Array4<Complex32> {
+    lines_in_time(cell, subframe, |_, _, row| Ok(across(row))).expect("no row fails")
 }
 
 impl Estimator for Ls {
     fn estimate(&mut self, subframe: &Subframe) -> Result<Array4<Complex32>> {
-        Ok(by_rows(&self.0, subframe, |row| self.across_the_band(row)))
+        lines_in_time(&self.0, subframe, |_, _, row| Ok(self.across_the_band(row)))
     }
 }

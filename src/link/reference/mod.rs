@@ -2,6 +2,7 @@
 
 mod almmse;
 mod averaged;
+mod dft;
 mod lmmse;
 mod ls;
 pub(crate) mod qr;
@@ -9,6 +10,8 @@ mod row_filter;
 
 pub use almmse::{Almmse, Precision};
 pub use averaged::AveragedLs;
+pub(crate) use dft::AroundCore;
+pub use dft::{Dft, PrintedDft, bits_saved};
 pub use lmmse::Lmmse;
 pub use ls::Ls;
 pub(crate) use ls::pilot_rows;

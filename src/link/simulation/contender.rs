@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use super::air::Air;
 use crate::cores::{self, Kind};
 use crate::engine::{Choice, Engine, Estimator};
-use crate::link::reference::{Almmse, AveragedLs, Lmmse, Ls, Precision, RowFilter};
+use crate::link::reference::{Almmse, AroundCore, Dft, PrintedDft, AveragedLs, Lmmse, Ls, Precision, RowFilter};
 use crate::{Error, Result};
 
 /// Šimko's cap on the SNR.
@@ -33,6 +33,10 @@ pub enum Reference {
     DftWindowedFloat,
     /// MMSE on each row of pilots, which is told the noise and expects any delay within the prefix
     RobustMmse,
+    /// The DFT estimator with its window repaired, as the cores have it
+    DftFloat,
+    /// The DFT estimator as Stala prints it
+    DftPrinted,
     /// Full LMMSE, which is told the delay profile and the noise
     Lmmse,
     /// LMMSE that is told the Doppler spectrum too: the bound for one subframe
@@ -45,7 +49,7 @@ pub enum Reference {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Contender {
-    /// Hardware, which sees only the grid.
+    /// Hardware, which sees only the grid. An FFT core serves inside a floating-point DFT estimator.
     Core(Choice),
     /// Software that may be told what no receiver knows.
     Reference(Reference),
@@ -59,7 +63,7 @@ impl Contender {
         if let Ok(reference) = Reference::from_str(text.trim(), true) {
             return Ok(Self::Reference(reference));
         }
-        let entry = cores::find(name).ok().filter(|entry| entry.kind == Kind::Estimator);
+        let entry = cores::find(name).ok().filter(contends);
         let mut choice = Choice::new(entry.ok_or_else(|| unknown(text))?.name, Engine::Model);
         for part in parts {
             let (key, value) = part.split_once('=').ok_or_else(|| {
@@ -67,7 +71,7 @@ impl Contender {
             })?;
             choice.parameters.push((key.into(), value.into()));
         }
-        choice.check().map(|()| Self::Core(choice))
+        check(&choice).map(|()| Self::Core(choice))
     }
 
     /// Those that are [`named`](Self::named). Each assignment goes to every core that has such a
@@ -88,7 +92,7 @@ impl Contender {
             unused.retain(|assignment| !has(assignment));
             choice.parameters.splice(0..0, assignments.iter().filter(has).cloned());
             (choice.engine, choice.port) = (engine, port.clone());
-            choice.check()?;
+            check(choice)?;
         }
         match unused.first() {
             None => Ok(all),
@@ -111,6 +115,10 @@ impl Contender {
         let reference = match self {
             Self::Reference(reference) => reference,
             Self::Core(choice) => {
+if AroundCore::suits(&choice.core) {
+let rms = (1.0 + noise_power).sqrt() as f32;
+return Ok(Some(Box::new(AroundCore::new(choice, cell, air.scenario.rx, rms)?)));
+}
                 return choice.estimator(cell, air.scenario.rx, air.full_scale()).map(Some);
             }
         };
@@ -124,6 +132,8 @@ impl Contender {
             Reference::DftPlain => Box::new(RowFilter::plain_dft(cell)),
             Reference::DftWindowedFloat => Box::new(RowFilter::windowed_dft(cell)),
             Reference::RobustMmse => Box::new(RowFilter::robust_mmse(cell, noise_power)),
+            Reference::DftFloat => Box::new(Dft(*cell)),
+            Reference::DftPrinted => Box::new(PrintedDft(*cell)),
             Reference::Lmmse => Box::new(Lmmse::new(cell, channel, noise_power)),
             Reference::Genie => Box::new(Lmmse::genie(cell, channel, noise_power)),
             Reference::Perfect => return Ok(None),
@@ -131,8 +141,20 @@ impl Contender {
     }
 }
 
+fn contends(entry: &&cores::Entry) -> bool {
+    entry.kind == Kind::Estimator || AroundCore::suits(entry.name)
+}
+
+fn check(choice: &Choice) -> Result<()> {
+    if AroundCore::suits(&choice.core) {
+        AroundCore::build(choice).map(drop)
+    } else {
+        choice.check()
+    }
+}
+
 fn unknown(name: &str) -> Error {
-    let cores = cores::catalogue().iter().filter(|entry| entry.kind == Kind::Estimator);
+    let cores = cores::catalogue().iter().filter(contends);
     let references =
         Reference::value_variants().iter().map(|&r| Contender::Reference(r).to_string());
     let names: Vec<_> = cores.map(|entry| entry.name.into()).chain(references).collect();

@@ -3,6 +3,7 @@
 pub mod adc;
 mod almmse;
 mod area;
+mod dft;
 mod error;
 mod qr;
 mod range;
@@ -20,6 +21,7 @@ pub const PARTS: &[Part] = &[
     wiener::PART,
     range::PART,
     almmse::PART,
+    dft::PART,
     adc::PART,
     qr::PART,
 ];

@@ -1,0 +1,216 @@
+//! Cuts a transform's words to few bits, and gives them back the taps' scale.
+
+use super::quantiser::Peak;
+use super::scheme::Scheme;
+use crate::hdl::prelude::*;
+
+/// How many low bits the output's quantiser drops, from the energy of the levels since a restart.
+/// It is right three clocks after the last.
+#[derive(LogicBlock)]
+pub(super) struct Loading {
+    pub restart: Input<bool>,
+    pub valid: Input<bool>,
+    pub level: Input<Cx>,
+    pub dropped: Reg<i64>,
+    squares: Vec<Const<i64>>,
+    re: Wire<i64>,
+    im: Wire<i64>,
+    power: Reg<i64>,
+    energy: Reg<i64>,
+    thresholds: Vec<Const<i64>>,
+    _cut: usize,
+}
+
+impl Loading {
+    pub fn new(scheme: &Scheme) -> Self {
+        let (energy, squares) = (up_to(scheme.most_energy() as usize), scheme.squares());
+        let (root, power) = (index_of(squares.len()).wrapping(), up_to(squares.len().pow(2) / 2));
+        Self {
+            restart: Input::default(),
+            valid: Input::default(),
+            level: Input::new(scheme.level()),
+            dropped: Reg::zeroed(up_to(scheme.most_dropped())),
+            squares: Const::table(power, squares),
+            re: Wire::new(root),
+            im: Wire::new(root),
+            power: Reg::zeroed(power),
+            energy: Reg::zeroed(energy),
+            thresholds: Const::table(energy, scheme.thresholds()),
+            _cut: scheme.energy_cut(),
+        }
+    }
+}
+
+impl Logic for Loading {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.re.next = self.level.val().re >> bits(self._cut);
+        self.im.next = self.level.val().im >> bits(self._cut);
+        self.power.next = 0;
+        if self.valid.val() {
+            self.power.next = self.squares[self.re.val().index()].val()
+                + self.squares[self.im.val().index()].val();
+        }
+        self.energy.next = self.energy.val() + self.power.val();
+        if self.restart.val() {
+            self.energy.next = 0;
+        }
+        self.dropped.next = 0;
+        for i in 0..self.thresholds.len() {
+            if self.energy.val() > self.thresholds[i].val() {
+                self.dropped.next = i.to_bits() + 1;
+            }
+        }
+    }
+}
+
+/// The same, from the words of a trial transform, with an eighth to spare for what lies between
+/// them. It is right three clocks after the last.
+#[derive(LogicBlock)]
+pub(super) struct Probe {
+    pub restart: Input<bool>,
+    pub valid: Input<bool>,
+    pub word: Input<Cx>,
+    pub dropped: Reg<i64>,
+    held: Reg<bool>,
+    widened: Reg<Cx>,
+    peak: Peak,
+    /// The least word that needs each number of bits dropped.
+    limits: Vec<Const<i64>>,
+}
+
+impl Probe {
+    pub fn new(scheme: &Scheme) -> Self {
+        let inner = scheme.transform.inner_bits();
+        Self {
+            restart: Input::default(),
+            valid: Input::default(),
+            word: Input::new(signed(inner)),
+            dropped: Reg::zeroed(up_to(scheme.most_dropped())),
+            held: Reg::default(),
+            widened: Reg::new(signed(inner + 1)),
+            peak: Peak::new(signed(inner + 1)),
+            limits: Const::table(unsigned(inner), scheme.limits()),
+        }
+    }
+}
+
+impl Logic for Probe {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.held.next = self.valid.val();
+        self.widened.next = self.word.val() + (self.word.val() >> 3);
+        self.peak.restart.next = self.restart.val();
+        self.peak.valid.next = self.held.val();
+        self.peak.value.next = self.widened.val();
+        self.dropped.next = 0;
+        for i in 0..self.limits.len() {
+            if (self.peak.seen.val() & -self.limits[i].val()) != 0 {
+                self.dropped.next = i.to_bits() + 1;
+            }
+        }
+    }
+}
+
+/// `result = quantised(word) × 2^exponent`, in the taps' scale. A full estimate's wide words keep
+/// all their bits.
+#[derive(LogicBlock)]
+pub(super) struct Rescaler {
+    pub enable: Input<bool>,
+    /// While it is high, the next three are taken for the words to come.
+    pub adopt: Input<bool>,
+    pub full: Input<bool>,
+    pub exponent: Input<i64>,
+    pub dropped: Input<i64>,
+    pub valid: Input<bool>,
+    pub word: Input<Cx>,
+    pub wide_valid: Input<bool>,
+    pub wide_word: Input<Cx>,
+    pub done: Output<bool>,
+    pub result: Reg<Cx>,
+    pub clipped: Reg<bool>,
+
+    kept: Reg<i64>,
+    shift: Reg<i64>,
+    narrow: Delay<bool>,
+    aligned: Reg<Cx>,
+    rounded: Reg<Cx>,
+    tolerated: Wire<Cx>,
+    quantised: Wire<Cx>,
+    valids: Delay<bool>,
+    chosen: Reg<Cx>,
+    raised: Reg<Cx>,
+    lowered: Reg<Cx>,
+    _most_dropped: usize,
+    _narrow_up: usize,
+    _wide_up: usize,
+}
+
+impl Rescaler {
+    pub fn new(scheme: &Scheme) -> Self {
+        let (inner, most_dropped) = (scheme.transform.inner_bits(), scheme.most_dropped());
+        let (wide, (narrow_up, wide_up, down)) =
+            (scheme.full.map_or(1, |full| full.word_bits), scheme.shifts());
+        Self {
+            enable: Input::default(),
+            adopt: Input::default(),
+            full: Input::default(),
+            exponent: Input::new(scheme.exponent()),
+            dropped: Input::new(up_to(most_dropped)),
+            valid: Input::default(),
+            word: Input::new(signed(inner)),
+            wide_valid: Input::default(),
+            wide_word: Input::new(signed(wide)),
+            done: Output::default(),
+            result: Reg::new(scheme.result()),
+            clipped: Reg::default(),
+            kept: Reg::zeroed(up_to(most_dropped)),
+            shift: Reg::zeroed(up_to(scheme.tap_bits + wide_up.max(narrow_up + most_dropped))),
+            narrow: Delay::zeroed((), 2),
+            aligned: Reg::new(signed(inner + most_dropped)),
+            rounded: Reg::new(scheme.rounded()),
+            tolerated: Wire::new(scheme.tolerated()),
+            quantised: Wire::new(scheme.output()),
+            valids: Delay::zeroed((), 4),
+            chosen: Reg::new(signed(scheme.out_bits.max(wide))),
+            raised: Reg::new(scheme.raised()),
+            lowered: Reg::new(signed(scheme.raised().bits() + 1 - down).rounding_to_even(down)),
+            _most_dropped: most_dropped,
+            _narrow_up: narrow_up,
+            _wide_up: wide_up,
+        }
+    }
+}
+
+impl Logic for Rescaler {
+    #[hdl_gen]
+    fn update(&mut self) {
+        if self.adopt.val() {
+            self.kept.next = bits(self._most_dropped) - self.dropped.val();
+            self.shift.next = self.exponent.val() + self.dropped.val() + bits(self._narrow_up);
+            if self.full.val() {
+                self.shift.next = self.exponent.val() + bits(self._wide_up);
+            }
+        }
+        self.narrow.enable.next = self.enable.val();
+        self.narrow.early.next = self.valid.val();
+        self.valids.enable.next = self.enable.val();
+        self.valids.early.next = self.narrow.late.val() || self.wide_valid.val();
+        self.tolerated.next = self.rounded.val();
+        self.quantised.next = self.rounded.val();
+        if self.enable.val() {
+            self.aligned.next = self.word.val() << self.kept.val();
+            self.rounded.next = self.aligned.val();
+            self.chosen.next = self.quantised.val();
+            if self.wide_valid.val() {
+                self.chosen.next = self.wide_word.val();
+            }
+            self.raised.next = self.chosen.val() << self.shift.val();
+            self.lowered.next = self.raised.val();
+            self.result.next = self.lowered.val();
+        }
+        self.done.next = self.valids.late.val();
+        self.clipped.next = (self.narrow.late.val() && self.tolerated.clipped)
+            || (self.done.val() && self.result.clipped);
+    }
+}
