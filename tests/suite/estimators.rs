@@ -168,7 +168,11 @@ fn the_carriers_beside_dc_are_not_off_by_one() {
             let db = outcome.error_db(s![.., .., .., 6 * prb - 1..6 * prb + 1]);
             // A DFT of the pilots takes them to be evenly spaced, and so smooths the step at DC. Half
             // of it is -30 dB. A slip would show in the whole half band, where nothing is smoothed.
-            if name.starts_with("dft") && name != "dft-windowed" {
+            if ["dft", "dft-increment"].contains(&name) {
+                let outcome =
+                    Trial { subframes: 1, ..Trial::new(cell(4, prb, 1, Normal), &[0.0], &channel) }
+                        .run(name);
+                let db = outcome.error_db(s![.., .., .., 6 * prb - 1..6 * prb + 1]);
                 let halves = [12..6 * prb - 12, 6 * prb + 12..12 * prb - 12];
                 let halves = halves.map(|half| outcome.error_db(s![.., .., .., half]));
                 assert!(

@@ -33,6 +33,7 @@ pub(super) const DISTANCE: Format = up_to(MOST_DISTANCE);
 pub(super) fn transform() -> Plan {
     use Growth::{Grow, Halve, Hold};
     Plan {
+        fewest_luts: false,
         inverse: false,
         in_bits: OPERAND.bits(),
         growth: vec![Halve, Halve, Hold, Hold, Grow, Grow],

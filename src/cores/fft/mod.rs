@@ -7,7 +7,7 @@
 //!            │ └───────────────────────────────── ▲ Sequence ┘                │
 //!            └───────────────────────────────────────────────────────────────┘
 //! ```
-//! Other cores build on it at any of three levels: [`Fft`], [`Transform`] or [`Pipeline`].
+//! Other cores build on it as a whole, [`Fft`], or on its [`Pipeline`].
 
 mod butterfly;
 mod framer;
@@ -30,7 +30,7 @@ pub(crate) use plan::{Design, Growth, Plan, Product};
 pub(crate) use reorder::{Position, Reorder, reversed};
 pub(crate) use rotator::Rotator;
 pub(crate) use stream::{Bin, Fft};
-pub(crate) use transform::Transform;
+
 pub(crate) use twiddles::twiddle;
 
 use super::{Beats, Burst, Core, Entry, Kind, Model, Pace, Parameter, Parameters, Purpose};

@@ -56,7 +56,7 @@ impl PipelineModel {
     }
 }
 
-/// The model of a [`Transform`](super::Transform).
+/// The model of a [`Transform`](super::transform::Transform).
 pub(crate) struct TransformModel {
     pipeline: PipelineModel,
     design: Design,

@@ -18,13 +18,16 @@ struct Stage {
     butterfly: Butterfly,
     twiddles: Vec<Sequence>,
     /// The multiplier's own registers, which an FPGA can place beside it.
-valids: Delay<bool>, factors: Vec<Delay<Cx>>, rotator: Vec<Rotator>,
+    valids: Delay<bool>,
+    factors: Vec<Delay<Cx>>,
+    rotator: Vec<Rotator>,
 }
 
 impl Stage {
     fn new(plan: StagePlan) -> Self {
-let clocks = plan.product.map_or(0, |(_, order)| usize::from(order.fewest_luts));
-let factors = plan.product.iter().flat_map(|(product, order)| [product.input, signed(order.width)]);
+        let clocks = plan.product.map_or(0, |(_, order)| usize::from(order.fewest_luts));
+        let factors =
+            plan.product.iter().flat_map(|(product, order)| [product.input, signed(order.width)]);
         Self {
             enable: Input::default(),
             valid: Input::default(),
@@ -32,7 +35,9 @@ let factors = plan.product.iter().flat_map(|(product, order)| [product.input, si
             done: Output::default(),
             result: Output::new(plan.output()),
             clipped: Output::default(),
-            butterfly: Butterfly::new(plan), valids: Delay::zeroed((), clocks), factors: factors.map(|word| Delay::new(word, clocks)).collect(),
+            butterfly: Butterfly::new(plan),
+            valids: Delay::zeroed((), clocks),
+            factors: factors.map(|word| Delay::new(word, clocks)).collect(),
             twiddles: plan.product.iter().map(|&(_, order)| Sequence::new(order)).collect(),
             rotator: plan.product.iter().map(|&(product, _)| Rotator::new(product)).collect(),
         }
@@ -48,13 +53,19 @@ impl Logic for Stage {
         self.done.next = self.butterfly.done.val();
         self.result.next = self.butterfly.result.val();
         self.clipped.next = self.butterfly.clipped.val();
-        self.valids.enable.next = self.enable.val(); self.valids.early.next = self.butterfly.done.val();
-for i in 0..self.factors.len() { self.factors[i].enable.next = self.enable.val(); }
-for i in 0..self.rotator.len() {
-self.factors[0].early.next = self.butterfly.result.val(); self.factors[1].early.next = self.twiddles[i].twiddle.val();
+        self.valids.enable.next = self.enable.val();
+        self.valids.early.next = self.butterfly.done.val();
+        for i in 0..self.factors.len() {
+            self.factors[i].enable.next = self.enable.val();
+        }
+        for i in 0..self.rotator.len() {
+            self.factors[0].early.next = self.butterfly.result.val();
+            self.factors[1].early.next = self.twiddles[i].twiddle.val();
             self.twiddles[i].step.next = self.enable.val() && self.butterfly.done.val();
             self.rotator[i].enable.next = self.enable.val();
-            self.rotator[i].valid.next = self.valids.late.val(); self.rotator[i].sample.next = self.factors[0].late.val(); self.rotator[i].twiddle.next = self.factors[1].late.val();
+            self.rotator[i].valid.next = self.valids.late.val();
+            self.rotator[i].sample.next = self.factors[0].late.val();
+            self.rotator[i].twiddle.next = self.factors[1].late.val();
             self.done.next = self.rotator[i].done.val();
             self.result.next = self.rotator[i].result.val();
             self.clipped.next = self.clipped.val() || self.rotator[i].clipped.val();

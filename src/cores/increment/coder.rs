@@ -174,7 +174,8 @@ impl Logic for Coder {
             self.quantiser.value.next = self.feedback[i].increment.val();
 
             self.watch[i].restart.next = self.restart.val();
-            self.watch[i].exempt.next = self.clear.val() || self.rest.val();
+            self.watch[i].clear.next = self.clear.val();
+            self.watch[i].rest.next = self.rest.val();
             self.watch[i].tap_valid.next = self.store.val().valid;
             self.watch[i].tap.next = self.tap.val();
             self.watch[i].level_valid.next = self.counting.val();

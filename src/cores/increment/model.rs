@@ -65,7 +65,9 @@ impl CoderModel {
             self.thresholds.iter().filter(|&&threshold| energy > threshold).count() as i64;
 
         let exponent = exponent as i64;
-        if page.is_some() && share != Share::Rest {
+        if page.is_none() {
+            self.hurried = false;
+        } else if share != Share::Rest {
             let smalls =
                 levels.iter().filter(|z| z.re.abs().max(z.im.abs()) <= small(scheme)).count();
             let [coarse, rough] =

@@ -21,9 +21,10 @@ pub(super) fn small(scheme: &Scheme) -> i64 {
 /// error. That matters if the step is also coarse beside the taps.
 #[derive(LogicBlock)]
 pub(super) struct Watch {
-    /// Ends a set of taps, and judges it unless it is `exempt`.
+    /// Ends a set of taps, and judges it if it is an increment's first pass.
     pub restart: Input<bool>,
-    pub exempt: Input<bool>,
+    pub clear: Input<bool>,
+    pub rest: Input<bool>,
     pub tap_valid: Input<bool>,
     pub tap: Input<Cx>,
     pub level_valid: Input<bool>,
@@ -31,7 +32,7 @@ pub(super) struct Watch {
     pub exponent: Input<i64>,
     /// Sticky.
     pub too_fast: Reg<bool>,
-    /// The last increment would have gained from two passes.
+    /// The last increment would have gained from two passes. A full estimate forgets that.
     pub hurried: Reg<bool>,
     rough: Reg<bool>,
     peak: Peak,
@@ -47,7 +48,8 @@ impl Watch {
     pub fn new(scheme: &Scheme) -> Self {
         Self {
             restart: Input::default(),
-            exempt: Input::default(),
+            clear: Input::default(),
+            rest: Input::default(),
             tap_valid: Input::default(),
             tap: Input::new(scheme.tap()),
             level_valid: Input::default(),
@@ -87,7 +89,9 @@ impl Logic for Watch {
         {
             self.smalls.next = self.smalls.val() + 1;
         }
-        if self.restart.val() && !self.exempt.val() {
+        if self.restart.val() && self.clear.val() {
+            self.hurried.next = false;
+        } else if self.restart.val() && !self.rest.val() {
             self.hurried.next = self.rough.val() && self.smalls.val() > bits(self._third);
             self.run.next = 0;
             if self.coarse.val() && self.smalls.val() > bits(self._half) {

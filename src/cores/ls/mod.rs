@@ -14,10 +14,6 @@ mod back;
 pub(super) mod line;
 pub(super) mod model;
 pub(super) mod ring;
-mod walker;
-mod line;
-mod model;
-pub(super) mod ring;
 pub(super) mod walker;
 pub(super) mod weights;
 

@@ -82,7 +82,11 @@ pub(super) fn lines_in_time(
 }
 
 /// [`lines_in_time`], where every row is treated alike.
-pub(super) fn by_rows(cell: &Cell, subframe: &Subframe, across: impl Fn(&PilotRow) -> Vec<Complex32>) -> Array4<Complex32> {
+pub(super) fn by_rows(
+    cell: &Cell,
+    subframe: &Subframe,
+    across: impl Fn(&PilotRow) -> Vec<Complex32>,
+) -> Array4<Complex32> {
     lines_in_time(cell, subframe, |_, _, row| Ok(across(row))).expect("no row fails")
 }
 

@@ -7,7 +7,9 @@ use clap::ValueEnum;
 use super::air::Air;
 use crate::cores::{self, Kind};
 use crate::engine::{Choice, Engine, Estimator};
-use crate::link::reference::{Almmse, AroundCore, Dft, PrintedDft, AveragedLs, Lmmse, Ls, Precision, RowFilter};
+use crate::link::reference::{
+    Almmse, AroundCore, AveragedLs, Dft, Lmmse, Ls, Precision, PrintedDft, RowFilter,
+};
 use crate::{Error, Result};
 
 /// Šimko's cap on the SNR.
@@ -115,10 +117,15 @@ impl Contender {
         let reference = match self {
             Self::Reference(reference) => reference,
             Self::Core(choice) => {
-if AroundCore::suits(&choice.core) {
-let rms = (1.0 + noise_power).sqrt() as f32;
-return Ok(Some(Box::new(AroundCore::new(choice, cell, air.scenario.rx, rms)?)));
-}
+                if AroundCore::suits(&choice.core) {
+                    let rms = (1.0 + noise_power).sqrt() as f32;
+                    return Ok(Some(Box::new(AroundCore::new(
+                        choice,
+                        cell,
+                        air.scenario.rx,
+                        rms,
+                    )?)));
+                }
                 return choice.estimator(cell, air.scenario.rx, air.full_scale()).map(Some);
             }
         };
