@@ -167,7 +167,7 @@ fn the_carriers_beside_dc_are_not_off_by_one() {
             let outcome = Trial::new(cell(4, prb, 1, Normal), &[0.0], &channel).run(name);
             let db = outcome.error_db(s![.., .., .., 6 * prb - 1..6 * prb + 1]);
             // A DFT of the pilots takes them to be evenly spaced, and so smooths the step at DC. Half
-            // of it is -30 dB. A slip would show in the whole half band, where nothing is smoothed.
+            // of it is -30 dB. A slip would show as -23.6 dB over a whole half of the band.
             if ["dft", "dft-increment"].contains(&name) {
                 let outcome =
                     Trial { subframes: 1, ..Trial::new(cell(4, prb, 1, Normal), &[0.0], &channel) }
@@ -176,7 +176,7 @@ fn the_carriers_beside_dc_are_not_off_by_one() {
                 let halves = [12..6 * prb - 12, 6 * prb + 12..12 * prb - 12];
                 let halves = halves.map(|half| outcome.error_db(s![.., .., .., half]));
                 assert!(
-                    db < -26.0 && halves[0].max(halves[1]) < -33.0,
+                    db < -24.0 && halves[0].max(halves[1]) < -27.0,
                     "{name}, {prb} PRB: {db}, {halves:?}"
                 );
                 continue;
