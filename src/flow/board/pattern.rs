@@ -57,6 +57,13 @@ fn next_noise(x: i64) -> i64 {
 
 impl Pattern {
     pub fn new(build: &Build, packings: &Packings) -> Result<Self> {
+        if packings.sinks[1].bits > 0 {
+            return Err(Error::usage(format!(
+                "{} cannot go on a board, as the self-test cannot feed its second stream: \
+                 use --engine verilator, or chest export",
+                build.entry.name
+            )));
+        }
         let (sink, mut bursts) = (&packings.sinks[0], build.core.stimulus(Purpose::Rate, 1));
         bursts.retain(|burst| burst.stream == 0 && !burst.beats.is_empty());
         let data_bits = sink.ports.first().map_or(0, |port| port.0.bits);
