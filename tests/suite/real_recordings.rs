@@ -135,6 +135,9 @@ fn almmse_decodes_more_frames_of_weak_cells_than_ls() {
 fn the_virtual_board_decodes_a_recording_as_the_model_does() {
     let recording = manifest().into_iter().find(|each| each["file"] == "srsran-10ms.cf32").unwrap();
     let model = decode(&recording, "--engine model");
-    assert!(model[0]["frames_decoded"] == 1 && model[0]["snr_db"].is_number(), "{model:?}");
+    assert!(
+        model[0]["frames_decoded"] == 1 && model[0]["measurements"]["snr_db"].is_number(),
+        "{model:?}"
+    );
     assert_eq!(decode(&recording, "--engine board --port virtual"), model);
 }
