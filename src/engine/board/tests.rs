@@ -109,10 +109,10 @@ impl Read for Faulty {
 /// Runs the first `count` bursts of the core's stimulus, and compares them with its model's.
 fn compare(remote: &mut Remote, build: &Build, count: usize) -> Result<()> {
     let mut model = build.core.model();
-    for burst in build.core.stimulus(Purpose::Check, 3).chunks(1).take(count) {
-        assert!(remote.run(burst)? == model.run(burst)?, "the beats differ");
-        assert_eq!(remote.readings(), Runner::readings(&model));
-    }
+    // They go as one run, since a core is not idle after a subframe that is cut short.
+    let bursts: Vec<_> = build.core.stimulus(Purpose::Check, 3).into_iter().take(count).collect();
+    assert!(remote.run(&bursts)? == model.run(&bursts)?, "the beats differ");
+    assert_eq!(remote.readings(), Runner::readings(&model));
     Ok(())
 }
 
