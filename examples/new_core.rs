@@ -22,6 +22,7 @@ struct PowerTop {
     s_axis: Sink<Cx>,
     m_axis: Source<i64>,
     idle: Output<bool>,
+    square: Wire<Cx>,
     skid: Skid<i64>,
 }
 pins!(PowerTop: s_axis, m_axis, idle);
@@ -31,7 +32,8 @@ impl Logic for PowerTop {
     fn update(&mut self) {
         self.s_axis.ready.next = self.skid.sink.ready.val();
         self.skid.sink.valid.next = self.s_axis.valid.val();
-        self.skid.sink.data.next = (self.s_axis.data.val() * !self.s_axis.data.val()).re;
+        self.square.next = self.s_axis.data.val() * !self.s_axis.data.val();
+        self.skid.sink.data.next = self.square.val().re;
         Stream::join(&mut self.skid.source, &mut self.m_axis);
         self.idle.next = !self.m_axis.valid.val();
     }
@@ -56,7 +58,13 @@ impl Core for Power {
     fn hardware(&self) -> Box<dyn Top> {
         let power = unsigned(2 * self.0);
         let (s_axis, m_axis) = (Sink::new(signed(self.0)), Source::new(power));
-        Box::new(PowerTop { s_axis, m_axis, idle: Output::default(), skid: Skid::new(power) })
+        Box::new(PowerTop {
+            s_axis,
+            m_axis,
+            idle: Output::default(),
+            square: Wire::new(signed(2 * self.0 + 1)),
+            skid: Skid::new(power),
+        })
     }
 
     fn model(&self) -> Box<dyn Model> {
