@@ -1,7 +1,7 @@
 //! What travels on a core's streams, as plain integers.
 
 use crate::hdl::prelude::Value;
-use crate::hdl::{flatten, gather};
+use crate::hdl::{flatten, gather, leaves_of};
 
 /// Beats of one stream. Each is the numbers in its ports, lowest bits first: `tdata`, `tlast`, `tuser`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -82,10 +82,8 @@ impl Burst {
     }
 
     /// The same beats, with `settings` on `cfg`.
-    pub fn with<T: Value>(mut self, shape: &T::Shape, settings: T) -> Self {
-        self.settings.clear();
-        flatten(settings, shape, &mut self.settings);
-        self
+    pub fn with<T: Value>(self, shape: &T::Shape, settings: T) -> Self {
+        Self { settings: leaves_of(settings, shape), ..self }
     }
 
     /// What is on `cfg`.

@@ -9,9 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use super::format::Format;
 use super::tree::Tree;
-use super::value::{Value, flatten};
+use super::value::Value;
 
-/// What drives a signal. Values are listed as [`flatten`] gives them.
+/// What drives a signal. Values are listed as [`leaves_of`](super::leaves_of) gives them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) enum Role {
     Input,
@@ -72,12 +72,6 @@ impl Origin {
         let declare = || Declaration { role: role(), layout: T::layout(shape) };
         probe.visit_atom(name, &View { id: self.id, leaves, declare: &declare });
     }
-}
-
-pub(super) fn leaves_of<T: Value>(value: T, shape: &T::Shape) -> Vec<i64> {
-    let mut leaves = Vec::new();
-    flatten(value, shape, &mut leaves);
-    leaves
 }
 
 /// One signal as a rust-hdl atom. Its type's name carries the declaration, as JSON.

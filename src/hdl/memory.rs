@@ -3,10 +3,10 @@
 use rust_hdl::prelude::{Block, Probe};
 
 use super::clock::{Pass, pass};
-use super::declaration::{Origin, Role, leaves_of};
+use super::declaration::{Origin, Role};
 use super::format::Overflow;
 use super::prelude::*;
-use super::value::overflows;
+use super::value::{leaves_of, overflows};
 
 /// The word that a memory last read.
 pub struct ReadData<T: Value> {

@@ -59,7 +59,7 @@ mod wire;
 pub use export::{Export, Field, Port, export};
 pub(crate) use export::{hexadecimal, is_keyword, ports_of, structure};
 pub use simulator::{Pins, Simulator, Top};
-pub(crate) use value::{flatten, gather};
+pub(crate) use value::{fit, flatten, gather, leaves_of};
 
 /// What the macros of this module expand to.
 #[doc(hidden)]

@@ -5,9 +5,10 @@ use std::ops::{Index, IndexMut};
 use rust_hdl::prelude::{Block, Probe};
 
 use super::clock::{Pass, pass};
-use super::declaration::{Origin, Role, leaves_of};
+use super::declaration::{Origin, Role};
 use super::lanes::Lane;
 use super::prelude::*;
+use super::value::leaves_of;
 use super::wire::forbid_wrap;
 
 /// A register. It takes what `update` assigns at the clock's edge, and otherwise holds.

@@ -34,6 +34,13 @@ pub trait Value: Copy + PartialEq + Debug + Send + 'static {
     }
 }
 
+/// [`Value::fit`], which also raises `clipped` if it saturates.
+#[inline(always)]
+pub(crate) fn fit<T: Value>(value: T, shape: &T::Shape, clipped: &mut bool) -> T {
+    *clipped |= value.clips(shape);
+    value.fit(shape)
+}
+
 #[inline(always)]
 pub(super) fn overflows<T: Value>(value: T, shape: &T::Shape, kind: Overflow) -> bool {
     let mut found = false;
@@ -53,6 +60,13 @@ pub(crate) fn flatten<T: Value>(value: T, shape: &T::Shape, leaves: &mut Vec<i64
         }
         leaf
     });
+}
+
+/// What [`flatten`] appends.
+pub(crate) fn leaves_of<T: Value>(value: T, shape: &T::Shape) -> Vec<i64> {
+    let mut leaves = Vec::new();
+    flatten(value, shape, &mut leaves);
+    leaves
 }
 
 /// The value that [`flatten`] took apart. A number too wide for its place loses its top bits.

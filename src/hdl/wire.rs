@@ -5,10 +5,10 @@ use std::ops::{Index, IndexMut};
 use rust_hdl::prelude::{Block, Logic, Probe};
 
 use super::clock::{Pass, pass};
-use super::declaration::{Origin, Role, leaves_of};
+use super::declaration::{Origin, Role};
 use super::format::Overflow;
 use super::lanes::{Lane, Lanes};
-use super::value::{Value, overflows};
+use super::value::{Value, leaves_of, overflows};
 
 pub(super) const INPUT: u8 = 0;
 pub(super) const OUTPUT: u8 = 1;

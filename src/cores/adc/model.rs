@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use super::{Adc, Coefficient, Equalised, SYMBOL, Sample};
 use crate::cores::fft::{self, Frames, TransformModel};
 use crate::cores::{Beats, Burst, Model};
+use crate::hdl::fit;
 use crate::hdl::prelude::*;
 
 pub(super) struct Twin {
@@ -67,7 +68,7 @@ impl Twin {
             let sum = group
                 .zip(row)
                 .fold(Cx::ZERO, |sum, (&bin, coefficient)| sum + bin * coefficient.data);
-            let data = fft::fit(sum << row[lanes - 1].user, &result, &mut self.saturated);
+            let data = fit(sum << row[lanes - 1].user, &result, &mut self.saturated);
             output.push(&(), Equalised { data, last: k + 1 == size });
         }
     }

@@ -8,7 +8,7 @@ use super::unit::{ESTIMATE, TILT_SHIFT, WEIGHT_LIFT};
 use super::window::{COEFFICIENT_FRACTION_BITS, TAPS, place};
 use crate::cores::estimator::{BackModel, Received, SAMPLE, Sheet};
 use crate::cores::ls::weights::{ONE, stretch};
-use crate::hdl::flatten;
+use crate::hdl::leaves_of;
 use crate::hdl::prelude::*;
 
 pub struct Back {
@@ -166,8 +166,6 @@ impl BackModel for Back {
     }
 
     fn status(&self) -> Vec<i64> {
-        let mut numbers = Vec::new();
-        flatten(self.controller.report, &(), &mut numbers);
-        numbers
+        leaves_of(self.controller.report, &())
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::cores::estimator::SAMPLE;
 use crate::cores::ls::weights::{FRACTION_BITS, WEIGHT};
+use crate::hdl::fit;
 use crate::hdl::prelude::*;
 
 const POINT: Format = SAMPLE.rounding(FRACTION_BITS).saturating();
@@ -9,7 +10,7 @@ const POINT: Format = SAMPLE.rounding(FRACTION_BITS).saturating();
 /// What a [`Blend`] gives.
 #[inline(always)]
 pub(super) fn blend(from: Cx, to: Cx, weight: i64, clipped: &mut bool) -> Cx {
-    crate::cores::fft::fit((from << FRACTION_BITS as i64) + (to - from) * weight, &POINT, clipped)
+    fit((from << FRACTION_BITS as i64) + (to - from) * weight, &POINT, clipped)
 }
 
 /// `point = from + weight (to - from)`, for each antenna. Q1.15, with the weight in 64ths. The

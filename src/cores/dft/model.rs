@@ -3,9 +3,10 @@
 use super::blend::blend;
 use super::design::{Design, FADE_FRACTION, SPACING, window};
 use crate::cores::estimator::{BackModel, Received, SAMPLE, Sheet};
-use crate::cores::fft::{PipelineModel, fit};
+use crate::cores::fft::PipelineModel;
 use crate::cores::increment::{CoderModel, Share};
 use crate::cores::ls::weights::stretch;
+use crate::hdl::fit;
 use crate::hdl::prelude::*;
 
 pub(super) struct Back {

@@ -6,10 +6,11 @@ use super::plan::{
     stride, transform, weights,
 };
 use crate::cores::estimator::{BackModel, Received, Sheet};
-use crate::cores::fft::{PipelineModel, fit};
+use crate::cores::fft::PipelineModel;
 use crate::cores::ls::model::line;
 use crate::cores::ls::weights::stretch;
 use crate::cores::qr_interpolator::anchors;
+use crate::hdl::fit;
 use crate::hdl::prelude::*;
 use crate::lte::pilots;
 

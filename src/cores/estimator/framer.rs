@@ -3,7 +3,7 @@
 use super::signals::{prefix, rows_below};
 use super::{Element, Header, SAMPLE, Settings, Size};
 use crate::hdl::prelude::*;
-use crate::lte::{MIN_PRB, pilots};
+use crate::lte::pilots;
 
 bundle! {
     /// A beat, with the settings that stood as it came in and what follows from them.
@@ -140,15 +140,6 @@ impl Framer {
             by_span: Wire::new(unsigned(5)),
             by_symbol: Wire::new(unsigned(5)),
         }
-    }
-
-    /// Whether a build of `size` can take up a subframe.
-    pub fn is_possible(size: Size, settings: Settings, number: i64) -> bool {
-        settings.cell_id < 504
-            && (MIN_PRB as i64..=size.prb as i64).contains(&settings.prb)
-            && [1, 2, 4].contains(&settings.ports)
-            && settings.ports <= size.ports as i64
-            && number < 10
     }
 }
 

@@ -1,13 +1,12 @@
 //! The integer model of the front half.
 
 use super::descrambler::descramble;
-use super::framer::Framer;
 use super::signals::{prefix, rows_below};
 use super::{Element, Flags, Header, SAMPLE, Settings, Size};
 use crate::cores::{Beats, Burst, Model};
 use crate::hdl::prelude::*;
-use crate::hdl::{flatten, gather};
-use crate::lte::{Cell, pilots};
+use crate::hdl::{fit, gather, leaves_of};
+use crate::lte::{Cell, MIN_PRB, pilots};
 
 /// All that a back end gets of one subframe.
 pub(crate) struct Received {
@@ -45,8 +44,7 @@ impl Sheet<'_> {
     /// What a signal of that shape holds after `value` is assigned to it, noting any saturation.
     #[inline(always)]
     pub fn fit<T: Value>(&mut self, value: T, shape: &T::Shape) -> T {
-        self.saturated |= value.clips(shape);
-        value.fit(shape)
+        fit(value, shape, &mut self.saturated)
     }
 }
 
@@ -58,6 +56,15 @@ pub(crate) trait BackModel: Send {
     fn status(&self) -> Vec<i64> {
         Vec::new()
     }
+}
+
+/// Whether a build of `size` can take up a subframe.
+fn is_possible(size: Size, settings: Settings, number: i64) -> bool {
+    settings.cell_id < 504
+        && (MIN_PRB as i64..=size.prb as i64).contains(&settings.prb)
+        && [1, 2, 4].contains(&settings.ports)
+        && settings.ports <= size.ports as i64
+        && number < 10
 }
 
 /// The model of a whole estimator.
@@ -92,7 +99,7 @@ impl<B: BackModel> Twin<B> {
     fn begin(&mut self, settings: Settings, element: Element) {
         let (number, span, cp) =
             (element.user.number, element.user.span, prefix(settings.extended_cp));
-        self.synchronised = Framer::is_possible(self.size, settings, number);
+        self.synchronised = is_possible(self.size, settings, number);
         self.flags.settings |= !self.synchronised;
         if self.synchronised {
             self.header = Some(Header {
@@ -121,8 +128,7 @@ impl<B: BackModel> Twin<B> {
                 let at = 2 * rx * (first + 6 * index);
                 let y: Lanes<Cx> = gather(&(rx, SAMPLE), &mut self.samples[at..].iter());
                 let h = Lanes::from_fn(|antenna| descramble(y[antenna], signs));
-                self.flags.saturated |= h.clips(&(rx, SAMPLE.saturating()));
-                h.fit(&(rx, SAMPLE.saturating()))
+                fit(h, &(rx, SAMPLE.saturating()), &mut self.flags.saturated)
             };
             signs.into_iter().enumerate().map(&mut pilot).collect()
         };
@@ -178,9 +184,6 @@ impl<B: BackModel> Model for Twin<B> {
     }
 
     fn readings(&self) -> Vec<i64> {
-        let mut readings = Vec::new();
-        flatten(self.flags, &(), &mut readings);
-        readings.extend(self.back.status());
-        readings
+        [leaves_of(self.flags, &()), self.back.status()].concat()
     }
 }

@@ -24,7 +24,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 pub(crate) use framer::{Framer, Frames, Sample};
-pub(crate) use model::{PipelineModel, TransformModel, fit};
+pub(crate) use model::{PipelineModel, TransformModel};
 pub(crate) use pipeline::Pipeline;
 pub(crate) use plan::{Design, Growth, Plan, Product};
 pub(crate) use reorder::{Position, Reorder, reversed};

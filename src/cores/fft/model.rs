@@ -5,14 +5,8 @@ use super::plan::{Design, Plan, StagePlan};
 use super::reorder::reversed;
 use super::stream::Bin;
 use crate::cores::{Beats, Burst, Model};
+use crate::hdl::fit;
 use crate::hdl::prelude::*;
-
-/// What a signal of that format holds after `value` is assigned to it, noting any saturation.
-#[inline(always)]
-pub(crate) fn fit(value: Cx, format: &Format, clipped: &mut bool) -> Cx {
-    *clipped |= value.clips(format);
-    value.fit(format)
-}
 
 /// The model of a [`Pipeline`](super::Pipeline).
 pub(crate) struct PipelineModel {

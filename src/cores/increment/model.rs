@@ -4,8 +4,9 @@ use super::Design;
 use super::quantiser::magnitudes;
 use super::scheme::Scheme;
 use super::watch::{FINE, FINER, PATIENCE, small};
-use crate::cores::fft::{Bin, Frames, PipelineModel, Sample, fit, reversed};
+use crate::cores::fft::{Bin, Frames, PipelineModel, Sample, reversed};
 use crate::cores::{Beats, Burst, Model};
+use crate::hdl::fit;
 use crate::hdl::prelude::*;
 
 fn peak(values: &[Cx]) -> i64 {

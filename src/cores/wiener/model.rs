@@ -11,7 +11,7 @@ use super::schedule::{FIRST_PROBED, stride};
 use super::shape::*;
 use super::smoother::TURNED;
 use crate::cores::estimator::{BackModel, Header, Received, SAMPLE, Sheet, Size};
-use crate::hdl::flatten;
+use crate::hdl::leaves_of;
 use crate::hdl::prelude::*;
 
 /// What one pair of ports keeps from subframe to subframe.
@@ -249,8 +249,7 @@ impl BackModel for Back {
     }
 
     fn status(&self) -> Vec<i64> {
-        let (memory, mut numbers) = (&self.0[0].1, Vec::new());
-        flatten(memory.status, &memory.shape.rx, &mut numbers);
-        numbers
+        let (_, memory) = &self.0[0];
+        leaves_of(memory.status, &memory.shape.rx)
     }
 }
