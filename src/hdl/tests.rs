@@ -177,3 +177,69 @@ fn formats_round_and_then_saturate_or_wrap() {
     assert_eq!(fits(signed(3).rounding_to_even(2).wrapping()), [-3, -2, 0, 0, 2, 2, -4]);
     assert_eq!(fits(unsigned(3).saturating()), [0, 0, 0, 2, 6, 7, 7]);
 }
+
+/// A module whose block holds a `State`.
+macro_rules! machine {
+    ($module:ident: $($state:ident),*) => {
+        mod $module {
+            use super::super::prelude::*;
+
+            states! { pub enum State { $($state),* } }
+
+            #[derive(LogicBlock, Default)]
+            pub struct Machine {
+                pub wanted: Input<State>,
+                pub state: Reg<State>,
+            }
+
+            impl Logic for Machine {
+                #[hdl_gen]
+                fn update(&mut self) {
+                    self.state.next = self.wanted.val();
+                }
+            }
+        }
+    };
+}
+machine!(early: Run, Idle, Stop);
+machine!(late: Idle, Stop, Run);
+
+#[test]
+fn a_state_that_two_children_name_has_the_number_of_the_signal_it_meets() {
+    use late::State;
+
+    #[derive(LogicBlock, Default)]
+    struct Parent {
+        right: Output<bool>,
+        left: Output<bool>,
+        matched: Output<bool>,
+        early: early::Machine,
+        late: late::Machine,
+    }
+
+    impl Logic for Parent {
+        #[hdl_gen]
+        fn update(&mut self) {
+            self.early.wanted.next = early::State::Stop;
+            self.late.wanted.next = State::Stop;
+            self.right.next = self.late.state.val() == State::Run;
+            self.left.next = early::State::Idle == self.early.state.val();
+            match self.late.state.val() {
+                State::Stop => self.matched.next = true,
+                State::Idle => self.matched.next = false,
+                State::Run => self.matched.next = false,
+            }
+        }
+    }
+
+    let verilog = export(&Parent::default(), "parent").unwrap().verilog;
+    for line in [
+        "early_wanted = 2'd2;",
+        "late_wanted = 2'd1;",
+        "right = late_state == 2'd2;",
+        "left = early_state == 2'd1;",
+        "matched = late_state == 2'd1;",
+    ] {
+        assert!(verilog.contains(line), "no `{line}` in\n{verilog}");
+    }
+}

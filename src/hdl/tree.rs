@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 pub enum Tree<L> {
     Bit(L),
     Int(L),
-    /// A state machine's state, with the paths of its variants.
+    /// A state machine's state, with the names of its variants.
     State(L, Vec<String>),
     Complex(L, L),
     Lanes(Vec<Tree<L>>),
@@ -30,16 +30,6 @@ impl<L> Tree<L> {
             Self::Bundle(fields) => Tree::Bundle(
                 fields.iter().map(|(field, x)| (field.clone(), x.map(&part(field), f))).collect(),
             ),
-        }
-    }
-
-    /// The variants of every state machine in it.
-    pub(super) fn labels(&self) -> Vec<&[String]> {
-        match self {
-            Self::State(_, labels) => vec![labels],
-            Self::Lanes(lanes) => lanes.iter().flat_map(Self::labels).collect(),
-            Self::Bundle(fields) => fields.iter().flat_map(|(_, x)| x.labels()).collect(),
-            _ => Vec::new(),
         }
     }
 }

@@ -209,7 +209,7 @@ macro_rules! states {
             }
 
             fn layout((): &()) -> $crate::hdl::expansion::Tree<$crate::hdl::prelude::Format> {
-                let labels = vec![$(concat!(stringify!($name), "$", stringify!($state)).into()),*];
+                let labels = vec![$(stringify!($state).into()),*];
                 $crate::hdl::expansion::Tree::State(Self::FORMAT, labels)
             }
         }

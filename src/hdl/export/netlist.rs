@@ -45,8 +45,6 @@ pub(super) struct Netlist {
     pub nets: Vec<Net>,
     pub by_path: HashMap<String, usize>,
     pub signals: HashMap<String, Tree<usize>>,
-    /// The number of each state, by its path, such as `Phase$Idle`.
-    pub states: HashMap<String, usize>,
 }
 
 impl Netlist {
@@ -85,12 +83,6 @@ impl Netlist {
                 (Role::Memory { .. }, _) => Driver::Memory(number),
             };
             self.add_signal(&format!("{prefix}{name}"), &signal.layout, driver);
-            // The block's own signals come first, so a child's state of the same name loses.
-            for labels in signal.layout.labels() {
-                for (label, number) in labels.iter().zip(0..) {
-                    self.states.entry(label.clone()).or_insert(number);
-                }
-            }
         }
         for (number, inner) in scope.children.iter().enumerate() {
             self.add_scope(

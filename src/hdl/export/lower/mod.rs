@@ -1,5 +1,7 @@
 //! Runs a block's `update` on expressions instead of numbers, to find what each net is given.
 
+mod place;
+
 use rust_hdl::core::ast::{
     VerilogBlockOrConditional as Otherwise, VerilogCase, VerilogExpression as Expression,
     VerilogLink, VerilogLiteral, VerilogOp, VerilogStatement as Statement,
@@ -9,16 +11,10 @@ use super::Outcome;
 use super::graph::{Binary, Graph, Node};
 use super::netlist::{Assignment, Driver, Netlist};
 use super::operators::{self, Term, leaves, scalar};
-use super::path::{self, Index, Step};
+use super::path;
 use super::scan::Scope;
 use crate::hdl::tree::Tree;
-
-/// What a path names.
-enum Place {
-    Nets(Tree<usize>),
-    /// One of several places, as a signal picks.
-    Choice(Node, Vec<Place>),
-}
+use place::Place;
 
 /// A block's logic.
 pub(super) struct Lowered {
@@ -42,6 +38,15 @@ fn literal(literal: &VerilogLiteral) -> Outcome<i128> {
     let text = format!("{literal:x}");
     let digits = text.split_once("'h").map_or("", |(_, digits)| digits);
     i128::from_str_radix(digits, 16).map_err(|_| format!("{text} is not a number"))
+}
+
+/// The end of a path: `Idle`, of `State::Idle`.
+fn last_name(expression: &Expression) -> Option<&str> {
+    match expression {
+        Expression::Signal(text) => text.rsplit('$').next().map(str::trim),
+        Expression::Paren(inner) => last_name(inner),
+        _ => None,
+    }
 }
 
 impl Lowered {
@@ -68,18 +73,14 @@ impl Lowered {
     fn statement(&mut self, statement: &Statement) -> Outcome<()> {
         match statement {
             Statement::Assignment(Expression::Signal(target), value) => {
-                let value = self.expression(value)?;
-                self.assign(target, None, &value)
+                self.assign(target, None, value)
             }
             Statement::SliceAssignment {
                 base: Expression::Signal(target),
                 offset: Expression::Literal(field),
                 replacement,
                 ..
-            } => {
-                let value = self.expression(replacement)?;
-                self.assign(target, Some(field.as_usize()), &value)
-            }
+            } => self.assign(target, Some(field.as_usize()), replacement),
             Statement::If(conditional) => {
                 let test = scalar(&self.expression(&conditional.test)?)?;
                 let otherwise = |this: &mut Self| match &conditional.otherwise {
@@ -90,8 +91,8 @@ impl Lowered {
                 self.branch(test, |this| this.block(&conditional.then), otherwise)
             }
             Statement::Match(matching) => {
-                let subject = scalar(&self.expression(&matching.test)?)?;
-                self.arms(subject, &matching.cases)
+                let subject = self.expression(&matching.test)?;
+                self.arms(&subject, &matching.cases)
             }
             Statement::Loop(each) => (each.from.as_usize()..each.to.as_usize()).try_for_each(|i| {
                 self.loops.push((each.index.clone(), i));
@@ -111,19 +112,19 @@ impl Lowered {
             VerilogLink::Backward(x) => (&x.other_name, &x.owner_name, &x.my_name),
             VerilogLink::Bidirectional(_) => return Err("a link goes both ways".into()),
         };
-        let value = self.expression(&Expression::Signal(format!("{from}${signal}")))?;
+        let value = Expression::Signal(format!("{from}${signal}"));
         self.assign(&format!("{to}${signal}"), None, &value)
     }
 
     /// Rust has checked that the arms leave nothing out, so the last needs no test.
-    fn arms(&mut self, subject: Node, arms: &[VerilogCase]) -> Outcome<()> {
+    fn arms(&mut self, subject: &Term, arms: &[VerilogCase]) -> Outcome<()> {
         match arms {
             [] => Ok(()),
             [last] => self.block(&last.block),
             [first, rest @ ..] => {
                 let pattern =
-                    scalar(&self.expression(&Expression::Signal(first.condition.clone()))?)?;
-                let test = self.graph.binary(Binary::Equal, subject, pattern);
+                    self.operand(&Expression::Signal(first.condition.clone()), subject)?;
+                let test = self.graph.binary(Binary::Equal, scalar(subject)?, scalar(&pattern)?);
                 self.branch(test, |this| this.block(&first.block), |this| this.arms(subject, rest))
             }
         }
@@ -153,27 +154,23 @@ impl Lowered {
         Ok(())
     }
 
-    fn assign(&mut self, target: &str, field: Option<usize>, value: &Term) -> Outcome<()> {
-        path::parse(target)
-            .and_then(|steps| self.place(String::new(), None, &steps))
-            .and_then(|place| self.store(&place, field, &leaves(value)))
-            .map_err(|cause| format!("assigning `{}`: {cause}", target.replace('$', ".")))
+    fn assign(&mut self, target: &str, field: Option<usize>, value: &Expression) -> Outcome<()> {
+        let failed = |cause| format!("assigning `{}`: {cause}", target.replace('$', "."));
+        let place = self.find(target).map_err(failed)?;
+        let value = self.operand(value, &place.nets(field).map_err(failed)?)?;
+        self.store(&place, field, &leaves(&value)).map_err(failed)
     }
 
     fn store(&mut self, place: &Place, field: Option<usize>, values: &[Node]) -> Outcome<()> {
-        let nets = match (place, field) {
-            (Place::Nets(nets), None) => nets.clone(),
-            (Place::Nets(nets), Some(field)) => nets.field(field).ok_or("it has no such field")?,
-            (Place::Choice(index, places), _) => {
-                return (0..).zip(places).try_for_each(|(i, place)| {
-                    let chosen = self.graph.with(Binary::Equal, *index, i);
-                    self.branch(chosen, |this| this.store(place, field, values), |_| Ok(()))
-                });
-            }
-        };
+        if let Place::Choice(index, places) = place {
+            return (0..).zip(places).try_for_each(|(i, place)| {
+                let chosen = self.graph.with(Binary::Equal, *index, i);
+                self.branch(chosen, |this| this.store(place, field, values), |_| Ok(()))
+            });
+        }
         let when = self.graph.constant(1);
         // `Value::ZERO` is one leaf, which goes to them all.
-        for (net, &value) in leaves(&nets).into_iter().zip(values.iter().cycle()) {
+        for (net, &value) in leaves(&place.nets(field)?).into_iter().zip(values.iter().cycle()) {
             match self.netlist.nets[net].driver {
                 Driver::Logic | Driver::Register(_) => {
                     self.assignments[net] = Some(Assignment { when, value })
@@ -189,106 +186,15 @@ impl Lowered {
         Ok(())
     }
 
-    /// Follows `steps` from `path`. Once a signal is reached, `nets` is the part of it so far.
-    fn place(&mut self, path: String, nets: Option<Tree<usize>>, steps: &[Step]) -> Outcome<Place> {
-        let Some((step, rest)) = steps.split_first() else {
-            let unknown = "it is not a signal; a Rust constant goes inside bits(...)";
-            return nets.map(Place::Nets).ok_or_else(|| unknown.into());
-        };
-        let follow = |this: &mut Self, name: &str| {
-            let path = if path.is_empty() { name.into() } else { format!("{path}${name}") };
-            let part = nets.as_ref().and_then(|nets| nets.part(name));
-            let nets = part.or_else(|| this.netlist.signals.get(&path).cloned());
-            this.place(path, nets, rest)
-        };
-        let index = match step {
-            Step::Name(name) => return follow(self, name),
-            Step::Index(index) => self.index(index)?,
-        };
-        if let Some(known) = self.graph.as_constant(index) {
-            return follow(self, &known.to_string());
+    /// An expression that meets `other`. Two blocks may give their states the same names, so it is
+    /// `other` that says which number a state's name stands for.
+    fn operand(&mut self, expression: &Expression, other: &Tree<usize>) -> Outcome<Term> {
+        if let (Tree::State(_, states), Some(name)) = (other, last_name(expression))
+            && let Some(number) = states.iter().position(|state| state == name)
+        {
+            return Ok(Tree::Int(self.graph.constant(number as i128)));
         }
-        let length = match &nets {
-            Some(Tree::Lanes(lanes)) => lanes.len(),
-            _ => self.netlist.length(&path).max(1),
-        };
-        let reachable = (0..length).take_while(|&i| i as i128 <= self.graph.range(index).1).count();
-        let places = (0..reachable).map(|i| follow(self, &i.to_string()));
-        Ok(Place::Choice(index, places.collect::<Outcome<_>>()?))
-    }
-
-    fn index(&mut self, index: &Index) -> Outcome<Node> {
-        let (operator, a, b) = match index {
-            Index::Path(steps) => return scalar(&self.value(steps)?),
-            Index::Binary(operator, a, b) => (*operator, self.index(a)?, self.index(b)?),
-        };
-        let op = match (operator, self.graph.as_constant(a), self.graph.as_constant(b)) {
-            ('+', ..) => Binary::Add,
-            ('-', ..) => Binary::Sub,
-            ('*', ..) => Binary::Mul,
-            ('&', ..) => Binary::And,
-            ('|', ..) => Binary::Or,
-            ('^', ..) => Binary::Xor,
-            ('/', Some(a), Some(b @ 1..)) => return Ok(self.graph.constant(a / b)),
-            ('%', Some(a), Some(b @ 1..)) => return Ok(self.graph.constant(a % b)),
-            _ => return Err("an index can divide constants only".into()),
-        };
-        Ok(self.graph.binary(op, a, b))
-    }
-
-    /// The value of a path that needs no signal: a number, a loop variable, a state or a length.
-    fn known(&self, steps: &[Step]) -> Option<i128> {
-        let names = steps.iter().map(|step| match step {
-            Step::Name(name) => Some(name.as_str()),
-            Step::Index(_) => None,
-        });
-        let known = match names.collect::<Option<Vec<_>>>()?[..] {
-            ["false"] | [_, "ZERO"] => 0,
-            ["true"] => 1,
-            [name] => {
-                let variable = self.loops.iter().rev().find(|(variable, _)| variable == name);
-                variable.map(|&(_, value)| value).or_else(|| name.parse().ok())?
-            }
-            [ref list @ .., "len()"] => self.netlist.length(&list.join("$")),
-            ref label => *self.netlist.states.get(&label.join("$"))?,
-        };
-        Some(known as i128)
-    }
-
-    fn value(&mut self, steps: &[Step]) -> Outcome<Term> {
-        if matches!(steps, [Step::Name(a), Step::Name(b)] if a == "Cx" && b == "J") {
-            return Ok(Tree::Complex(self.graph.constant(0), self.graph.constant(1)));
-        }
-        // A signal may share its name with a loop variable, but rust-hdl drops the `self.`.
-        if let Some(known) = self.known(steps) {
-            return Ok(Tree::Int(self.graph.constant(known)));
-        }
-        let place = self.place(String::new(), None, steps)?;
-        Ok(self.load(&place))
-    }
-
-    fn load(&mut self, place: &Place) -> Term {
-        match place {
-            Place::Nets(nets) => nets.map("", &mut |_, &net| self.read(net)),
-            Place::Choice(index, places) => {
-                let choices: Vec<Term> = places.iter().map(|place| self.load(place)).collect();
-                operators::select(&mut self.graph, *index, &choices)
-            }
-        }
-    }
-
-    /// As in the simulation, a wire reads as it was last assigned, or else as it ends up.
-    fn read(&mut self, number: usize) -> Node {
-        let net = &self.netlist.nets[number];
-        let settled = self.graph.net(number, &net.format);
-        match (net.driver, self.assignments[number]) {
-            (Driver::Constant(value), _) => self.graph.constant(value.into()),
-            (Driver::Logic, Some(so_far)) => {
-                let (value, _) = self.graph.fit(so_far.value, &net.format);
-                self.graph.mux(so_far.when, value, settled)
-            }
-            _ => settled,
-        }
+        self.expression(expression)
     }
 
     fn expression(&mut self, expression: &Expression) -> Outcome<Term> {
@@ -310,20 +216,21 @@ impl Lowered {
             }
             Expression::Paren(inner) => self.expression(inner),
             Expression::Binary(a, op, b) => {
-                let a = self.expression(a)?;
-                let decided = match (op, &a) {
-                    (VerilogOp::LogicalAnd, Tree::Bit(bit)) => {
-                        self.graph.as_constant(*bit) == Some(0)
+                let a = match self.expression(a) {
+                    // It may be a state's name, which has no number until `b` is known.
+                    Err(cause) if last_name(a).is_some() => {
+                        let b = self.expression(b).or(Err(cause))?;
+                        self.operand(a, &b)?
                     }
-                    (VerilogOp::LogicalOr, Tree::Bit(bit)) => {
-                        self.graph.as_constant(*bit) == Some(1)
-                    }
-                    _ => false,
+                    a => a?,
                 };
-                if decided {
+                let known = scalar(&a).ok().and_then(|bit| self.graph.as_constant(bit));
+                if let (VerilogOp::LogicalAnd, Tree::Bit(_), Some(0))
+                | (VerilogOp::LogicalOr, Tree::Bit(_), Some(1)) = (op, &a, known)
+                {
                     return Ok(a);
                 }
-                let b = self.expression(b)?;
+                let b = self.operand(b, &a)?;
                 operators::binary(&mut self.graph, op, &a, &b)
             }
             Expression::Unary(op, a) => {
