@@ -10,6 +10,7 @@ use super::graph::{Binary, Graph, Node, Op, Range};
 use super::lower::Lowered;
 use super::names::Names;
 use super::netlist::Driver;
+use super::syntax::{bare, constant, dimensions};
 
 /// A longer expression is split over wires.
 const LONGEST: usize = 72;
@@ -41,30 +42,6 @@ impl Vector {
         };
         if inside == 0 { fill } else { format!("{{{fill}, {kept}}}") }
     }
-}
-
-/// `[7:0] `, or nothing for one bit.
-pub(super) fn dimensions(bits: usize) -> String {
-    if bits == 1 { String::new() } else { format!("[{}:0] ", bits - 1) }
-}
-
-pub(super) fn constant(value: i128, width: usize) -> String {
-    let modulo = |x: i128| if width >= 127 { x } else { x & ((1 << width) - 1) };
-    match width {
-        1 => format!("1'b{}", value & 1),
-        _ if value < 0 => format!("(-{width}'d{})", modulo(value.saturating_neg())),
-        _ => format!("{width}'d{}", modulo(value)),
-    }
-}
-
-/// `text` without a pair of brackets around the whole of it.
-pub(super) fn bare(text: &str) -> &str {
-    let Some(inner) = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) else {
-        return text;
-    };
-    let balance =
-        |depth: usize, c| depth.checked_add_signed(isize::from(c == '(') - isize::from(c == ')'));
-    if inner.chars().try_fold(0, balance).is_some() { inner } else { text }
 }
 
 pub(super) struct Writer<'a> {

@@ -18,12 +18,13 @@ mod path;
 mod ports;
 mod scan;
 pub(crate) mod structure;
+mod syntax;
 
 use rust_hdl::prelude::Block;
 
-pub(crate) use module::hexadecimal;
 pub(crate) use names::is_keyword;
 pub use ports::{Field, Port};
+pub(crate) use syntax::hexadecimal;
 
 use crate::{Error, Result};
 

@@ -1,6 +1,6 @@
 //! Text for a module that only joins exported designs by wires.
 
-use super::expression::dimensions;
+use super::syntax::dimensions;
 use super::{Export, Port};
 
 /// A module's opening, with `clk`, `rst` and each of `ports` under the name beside it.

@@ -1,75 +1,20 @@
-//! Writes a module for each block. Logic that nothing reads is left out, and equal modules merge.
+//! Writes a module for each block. Logic that nothing reads is left out.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+mod library;
+mod memory;
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Outcome;
-use super::expression::{Writer, bare, constant, dimensions};
-use super::lower::{Lowered, lower};
+use super::expression::Writer;
+use super::lower::Lowered;
 use super::names::Names;
 use super::netlist::Driver;
 use super::ports::Port;
 use super::scan::Scope;
-use crate::hdl::declaration::Role;
-
-/// The modules written so far.
-struct Library<'a> {
-    top: &'a str,
-    text: String,
-    names: Names,
-    by_body: HashMap<String, String>,
-}
-
-/// What a parent needs to instantiate a module.
-struct Interface {
-    module: String,
-    clocks: Vec<&'static str>,
-    /// Each port's name, and the path of its net in the block.
-    ports: Vec<(String, String)>,
-}
-
-pub(super) fn write_design(scope: &Scope, top: &str, ports: &[Port]) -> Outcome<String> {
-    let mut library =
-        Library { top, text: String::new(), names: Names::default(), by_body: HashMap::new() };
-    let logic = lower(scope)?;
-    let mut module = Module::new(scope, &logic, ports.iter().map(|port| port.name.as_str()));
-    module.clocks.extend(["clk", "rst"]);
-    let declarations = ports.iter().map(|port| module.connect(port)).collect();
-    module.define_used(&mut library)?;
-    Ok(format!("{}module {top} {}", library.text, module.text(declarations)))
-}
-
-impl Library<'_> {
-    /// Writes `scope` as a module whose outputs are the nets at the paths `wanted`.
-    fn add(&mut self, scope: &Scope, wanted: &[String]) -> Outcome<Interface> {
-        let logic = lower(scope)?;
-        let mut module = Module::new(scope, &logic, std::iter::empty());
-        for path in wanted {
-            let net = logic.netlist.by_path[path];
-            module.writer.net(net);
-            module.ports.insert(net);
-        }
-        module.define_used(self)?;
-        let mut nets: Vec<usize> = module.ports.iter().copied().collect();
-        nets.sort_by_key(|&net| logic.netlist.nets[net].driver != Driver::Parent);
-        let declare = |&net: &usize| match logic.netlist.nets[net].driver {
-            Driver::Parent => format!("input  {}", module.declaration(net)),
-            _ => format!("output {}", module.declaration(net)),
-        };
-        let port = |net: &usize| {
-            (module.writer.net_names[net].clone(), logic.netlist.nets[*net].path.clone())
-        };
-        let (declarations, ports) =
-            (nets.iter().map(declare).collect(), nets.iter().map(port).collect());
-        let body = module.text(declarations);
-        let name = self.by_body.entry(body).or_insert_with_key(|body| {
-            let kind = scope.name.split('$').next().unwrap_or_default();
-            let name = self.names.claim(&format!("{}__{kind}", self.top));
-            self.text += &format!("module {name} {body}\n");
-            name
-        });
-        Ok(Interface { module: name.clone(), clocks: module.clocks.into_iter().collect(), ports })
-    }
-}
+use super::syntax::{bare, concatenation, constant, dimensions};
+use library::Library;
+pub(super) use library::write_design;
 
 /// One module in the making.
 struct Module<'a> {
@@ -205,73 +150,6 @@ impl<'a> Module<'a> {
         self.registers.insert(net, cases.join("\n    else "));
     }
 
-    /// The nets of the signal at `path` that take any bits, lowest first.
-    fn word(&self, path: &str) -> Vec<usize> {
-        let nets = self.logic.netlist.signals[path].leaves("").into_iter().map(|(_, net)| net);
-        nets.filter(|&net| self.logic.netlist.nets[net].format.bits() > 0).collect()
-    }
-
-    fn define_read_data(&mut self, net: usize, signal: usize) {
-        let word = self.word(&self.scope.signals[signal].0);
-        let widths: Vec<usize> =
-            word.iter().map(|&net| self.logic.netlist.nets[net].format.bits()).collect();
-        if !self.memories.contains_key(&signal) {
-            let register = self.define_memory(signal, &widths);
-            self.memories.insert(signal, register);
-        }
-        let position = word.iter().take_while(|&&other| other != net).count();
-        let low: usize = widths[..position].iter().sum();
-        let (name, top) = (self.writer.net(net), low + widths[position] - 1);
-        self.assigns
-            .insert(net, format!("assign {name} = {}[{top}:{low}];", self.memories[&signal]));
-    }
-
-    /// Returns the name of the register on its read port.
-    fn define_memory(&mut self, signal: usize, widths: &[usize]) -> String {
-        let (path, declaration) = &self.scope.signals[signal];
-        let Role::Memory { depth, contents } = &declaration.role else { return String::new() };
-        let (stem, bits) = (path.trim_end_matches("$data"), widths.iter().sum::<usize>());
-        let (array, register) =
-            (self.writer.names.claim(stem), self.writer.names.claim(&format!("{stem}_word")));
-        let mut port = |name: &str| {
-            let nets = self.word(&format!("{stem}${name}"));
-            concatenation(
-                &nets.into_iter().rev().map(|net| self.writer.net(net)).collect::<Vec<_>>(),
-            )
-        };
-        let mut text = format!("if ({}) {register} <= {array}[{}];", port("read"), port("address"));
-        if contents.is_none() {
-            text += &format!(
-                "\n    if ({}) {array}[{}] <= {};",
-                port("write"),
-                port("write_address"),
-                port("write_data")
-            );
-        }
-        // No design relies on reading a word as it is written, so synthesis need add no bypass.
-        let attribute = if contents.is_none() { "(* no_rw_check *) " } else { "" };
-        self.arrays.push(format!(
-            "{attribute}reg [{}:0] {array} [0:{}];",
-            bits - 1,
-            depth.max(&2) - 1
-        ));
-        self.arrays.push(format!("reg [{}:0] {register};", bits - 1));
-        self.blocks.push(format!("always @(posedge clk) begin\n    {text}\n  end"));
-        if let Some(words) = contents {
-            let entry = |(i, word): (usize, &Vec<i64>)| {
-                format!("{array}[{i}] = {bits}'h{};", hexadecimal(word, widths))
-            };
-            let entries: Vec<String> = words.iter().enumerate().map(entry).collect();
-            let lines: Vec<String> = entries
-                .chunks((100 / entries[0].len()).max(1))
-                .map(|line| line.join(" "))
-                .collect();
-            self.blocks.push(format!("initial begin\n    {}\n  end", lines.join("\n    ")));
-        }
-        self.clocks.insert("clk");
-        register
-    }
-
     fn instantiate(
         &mut self,
         library: &mut Library,
@@ -331,27 +209,4 @@ impl<'a> Module<'a> {
         let sections: Vec<String> = groups.chain(clocked).chain(self.blocks.clone()).collect();
         format!("(\n  {}\n);\n  {}\nendmodule\n", ports.join(",\n  "), sections.join("\n\n  "))
     }
-}
-
-fn concatenation(parts: &[String]) -> String {
-    match parts {
-        [only] => only.clone(),
-        _ => format!(
-            "{{{}}}",
-            parts.chunks(4).map(|line| line.join(", ")).collect::<Vec<_>>().join(",\n      ")
-        ),
-    }
-}
-
-/// The digits of `values` side by side, the first in the lowest bits.
-pub(crate) fn hexadecimal(values: &[i64], widths: &[usize]) -> String {
-    let bits = values
-        .iter()
-        .zip(widths)
-        .flat_map(|(value, &width)| (0..width).map(move |i| (value >> i.min(63)) as u32 & 1));
-    let bits: Vec<u32> = bits.collect();
-    let digit = |nibble: &[u32]| {
-        char::from_digit(nibble.iter().rev().fold(0, |sum, bit| sum * 2 + bit), 16)
-    };
-    bits.chunks(4).rev().filter_map(digit).collect()
 }
