@@ -243,3 +243,24 @@ fn a_state_that_two_children_name_has_the_number_of_the_signal_it_meets() {
         assert!(verilog.contains(line), "no `{line}` in\n{verilog}");
     }
 }
+
+#[test]
+fn an_empty_rom_and_a_port_named_after_a_keyword_export() {
+    #[derive(LogicBlock)]
+    struct Odd {
+        vectored: Output<i64>,
+        table: Rom<i64>,
+    }
+
+    impl Logic for Odd {
+        #[hdl_gen]
+        fn update(&mut self) {
+            self.table.read.next = true;
+            self.table.address.next = 0;
+            self.vectored.next = self.table.data.val();
+        }
+    }
+
+    let block = Odd { vectored: Output::new(signed(4)), table: Rom::new(signed(4), []) };
+    assert_eq!(export(&block, "odd").unwrap().ports[0].name, "vectored_");
+}

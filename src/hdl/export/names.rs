@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-/// The keywords of either language that a signal or a module might be named after.
+/// Verilog-2005's keywords, and those of SystemVerilog that something might be named after.
 const RESERVED: &str = "alias always and assert assign assume automatic before begin bind bins bit \
     break buf byte case cell checker class config const constraint context continue cover cross \
     default design disable dist do edge else end enum event eventually expect export extends final \
@@ -13,7 +13,11 @@ const RESERVED: &str = "alias always and assert assign assume automatic before b
     small soft solve static string strong struct super table tagged task this throughout time tri \
     type union unique unsigned until use var void wait wand weak while wire with within wor xnor xor \
     casex casez cmos deassign defparam endcase endfunction endgenerate endmodule endtask genvar negedge \
-    nmos pmos posedge pulldown pullup realtime specify supply0 supply1 tran";
+    nmos pmos posedge pulldown pullup realtime specify supply0 supply1 tran bufif0 bufif1 endconfig \
+    endprimitive endspecify endtable highz0 highz1 ifnone incdir liblist macromodule notif0 notif1 \
+    noshowcancelled pull0 pull1 pulsestyle_ondetect pulsestyle_onevent rcmos rnmos rpmos rtran \
+    rtranif0 rtranif1 scalared showcancelled specparam strong0 strong1 tranif0 tranif1 tri0 tri1 \
+    triand trior trireg uwire vectored weak0 weak1";
 
 pub(crate) fn is_keyword(name: &str) -> bool {
     RESERVED.split_whitespace().any(|word| word == name)

@@ -63,7 +63,7 @@ impl Module<'_> {
             };
             let entries: Vec<String> = words.iter().enumerate().map(entry).collect();
             let lines: Vec<String> = entries
-                .chunks((100 / entries[0].len()).max(1))
+                .chunks(entries.first().map_or(1, |entry| (100 / entry.len()).max(1)))
                 .map(|line| line.join(" "))
                 .collect();
             self.blocks.push(format!("initial begin\n    {}\n  end", lines.join("\n    ")));
