@@ -25,6 +25,14 @@ pub(super) fn pass() -> Pass {
     PASS.get()
 }
 
+/// Clocks a block whose wires need no settling: it has no children, and its `update` assigns each
+/// wire before it reads it.
+pub(crate) fn tick(block: &mut impl Block) {
+    PASS.set(Pass::Edge);
+    block.update_all();
+    PASS.set(Pass::Settle);
+}
+
 /// Gives a block rust-hdl's clock and reset signals.
 pub(super) struct Clocked<B: ?Sized> {
     pub clk: Signal<In, Clock>,

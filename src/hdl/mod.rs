@@ -56,6 +56,7 @@ mod tree;
 mod value;
 mod wire;
 
+pub(crate) use clock::tick;
 pub use export::{Export, Field, Port, export};
 pub(crate) use export::{hexadecimal, is_keyword, ports_of, structure};
 pub use simulator::{Pins, Simulator, Top};

@@ -3,7 +3,7 @@
 use super::accumulator::result;
 use super::banks::frequency::{BANK, LINES, THIRDS, WINDOWS};
 use super::banks::time::bank;
-use super::control::{Controls, Machine, Peripherals, Port, Status, program};
+use super::control::{Controls, Machine, Peripherals, Port, Registers, program};
 use super::gatherer::FIRST_SUBCARRIER;
 use super::interpolator::THIRD;
 use super::rotator::ROTATED;
@@ -18,8 +18,7 @@ use crate::hdl::prelude::*;
 struct Memory {
     shape: Shape,
     phasors: Vec<Cx>,
-    controls: Controls,
-    status: Status,
+    registers: Registers,
     sums: [i64; 4],
     /// `[port][antenna][tap][point]`: the rows, and the two earlier estimates.
     store: Vec<Vec<[Vec<Cx>; TRACKING_TAPS]>>,
@@ -37,6 +36,10 @@ struct Jobs<'a, 'b> {
 }
 
 impl Jobs<'_, '_> {
+    fn controls(&self) -> Controls {
+        self.memory.registers.controls.val()
+    }
+
     fn prb(&self) -> usize {
         self.header.prb as usize
     }
@@ -49,7 +52,7 @@ impl Jobs<'_, '_> {
         origin: i64,
         mirrored: bool,
     ) -> [Cx; N] {
-        let Controls { slope, gap, phase, .. } = self.memory.controls;
+        let Controls { slope, gap, phase, .. } = self.controls();
         std::array::from_fn(|tap| {
             let turn =
                 origin + 2 * slope * tap as i64 + if first + tap >= self.prb() { gap } else { 0 };
@@ -82,7 +85,7 @@ impl Jobs<'_, '_> {
 
     fn measure<const N: usize>(&mut self) {
         let (Controls { filter, origin, .. }, first) =
-            (self.memory.controls, self.prb().saturating_sub(WINDOWS[0]) / 2);
+            (self.controls(), self.prb().saturating_sub(WINDOWS[0]) / 2);
         self.memory.sums = [0; 4];
         for mirrored in [false, true] {
             let taps = self.taps::<N>(filter.index(), first, origin, mirrored);
@@ -94,7 +97,7 @@ impl Jobs<'_, '_> {
     }
 
     fn smooth(&mut self) {
-        let (Controls { filter, origin, slope, row, .. }, prb) = (self.memory.controls, self.prb());
+        let (Controls { filter, origin, slope, row, .. }, prb) = (self.controls(), self.prb());
         for mirrored in [false, true] {
             for point in 0..2 * prb + 4 {
                 let first = point.saturating_sub(LINES - 2) / 2;
@@ -122,7 +125,7 @@ impl Jobs<'_, '_> {
         antenna: usize,
         points: impl Iterator<Item = usize>,
     ) -> Vec<Cx> {
-        let address = self.memory.controls.filter.index() + line * TRACKING_TAPS;
+        let address = self.controls().filter.index() + line * TRACKING_TAPS;
         let taps = &bank(self.memory.shape.upper)[address..][..TRACKING_TAPS];
         let rows = &self.memory.store[port][antenna];
         let sum = |point: usize| {
@@ -136,9 +139,12 @@ impl Jobs<'_, '_> {
         self.memory.sums = [0; 4];
         for (port, antenna) in self.paths() {
             let x = self.track(0, port, antenna, points.clone());
-            let y = self.track(crossing.into(), port, antenna, points.clone());
-            let sum = x.into_iter().zip(y).fold(Cx::ZERO, |sum, (x, y)| sum + x * !y);
-            self.memory.sums[antenna] += if crossing { sum.im } else { sum.re };
+            self.memory.sums[antenna] += if crossing {
+                let y = self.track(1, port, antenna, points.clone());
+                x.into_iter().zip(y).map(|(x, y)| (x * !y).im).sum::<i64>()
+            } else {
+                x.into_iter().map(|x| (x * !x).re).sum()
+            };
         }
     }
 
@@ -166,8 +172,7 @@ impl Jobs<'_, '_> {
 
     fn emit(&mut self) {
         self.done = true;
-        let (Controls { phase, step, .. }, symbols) =
-            (self.memory.controls, self.header.cp().symbols());
+        let (Controls { phase, step, .. }, symbols) = (self.controls(), self.header.cp().symbols());
         // With no pilots the estimates are zeros, and the next subframe does not read what is kept.
         for symbol in (0..symbols).take_while(|_| !self.pilots[0].is_empty()) {
             let phasor = self.memory.phasors[PHASE.fit(phase + step * symbol as i64).index()];
@@ -206,10 +211,7 @@ impl Peripherals for Jobs<'_, '_> {
             Port::Smooth => self.smooth(),
             Port::Probe | Port::Correlate => self.probe(port == Port::Correlate),
             Port::Emit => self.emit(),
-            _ => {
-                self.memory.controls.write(port, value);
-                self.memory.status.write(port, value);
-            }
+            _ => self.memory.registers.store(port, value),
         }
     }
 }
@@ -223,8 +225,7 @@ impl Back {
             let memory = Memory {
                 shape,
                 phasors: phasors().collect(),
-                controls: Value::ZERO,
-                status: Value::ZERO,
+                registers: Registers::new(shape.rx),
                 sums: [0; 4],
                 store: vec![vec![path; shape.rx]; shape.ports],
             };
@@ -250,6 +251,6 @@ impl BackModel for Back {
 
     fn status(&self) -> Vec<i64> {
         let (_, memory) = &self.0[0];
-        leaves_of(memory.status, &memory.shape.rx)
+        leaves_of(memory.registers.status.val(), &memory.shape.rx)
     }
 }

@@ -1,8 +1,7 @@
 //! The processor, with its ports decoded.
 
-use super::ports::Registers;
 use super::processor::Processor;
-use super::{Controls, Port, Status, program};
+use super::{Controls, Port, Registers, Status, program};
 use crate::cores::estimator::Header;
 use crate::cores::wiener::correlator::SUM;
 use crate::cores::wiener::shape::Shape;

@@ -11,5 +11,5 @@ mod program;
 
 pub(super) use controller::Controller;
 pub(super) use instruction::{Instruction, Machine, Peripherals};
-pub(super) use ports::{Controls, DB_STEPS, Port, Status};
+pub(super) use ports::{Controls, DB_STEPS, Port, Registers, Status};
 pub(super) use program::program;

@@ -3,6 +3,7 @@
 use super::instruction::WORD;
 use crate::cores::wiener::shape::{FILTER_ADDRESS, PHASE};
 use crate::hdl::prelude::*;
+use crate::hdl::tick;
 
 macro_rules! ports {
     ($($(#[$meta:meta])* $port:ident),* $(,)?) => {
@@ -92,43 +93,7 @@ bundle! {
 /// A signal weaker than this, in [`DB_STEPS`] against full scale, is less than a sample's last bit.
 const SILENCE: i64 = -96 * DB_STEPS as i64;
 
-impl Controls {
-    /// As [`Registers`] does it.
-    pub fn write(&mut self, port: Port, value: i64) {
-        match port {
-            Port::Filter => self.filter = value,
-            Port::Slope => self.slope = value,
-            Port::Origin => self.origin = value,
-            Port::Gap => self.gap = value,
-            Port::Phase => self.phase = value,
-            Port::Step => self.step = value,
-            Port::Row => self.row = value,
-            _ => {}
-        }
-        *self = self.fit(&());
-    }
-}
-
-impl Status {
-    /// As [`Registers`] does it.
-    pub fn write(&mut self, port: Port, value: i64) {
-        let value = READING.fit(value);
-        match port {
-            Port::Snr => self.snr = value,
-            Port::Rsrp => (self.rsrp, self.has_signal) = (value, (value > SILENCE).into()),
-            Port::Doppler => self.doppler_hz = value,
-            Port::Cfo => self.cfo_hz = value,
-            Port::Timing => self.timing_ns = value,
-            Port::Spread => self.delay_spread_ns = value,
-            Port::Noise0 | Port::Noise1 | Port::Noise2 | Port::Noise3 => {
-                self.noise[port as usize - Port::Noise0 as usize] = value;
-            }
-            _ => {}
-        }
-    }
-}
-
-/// The registers that the program writes.
+/// The registers that the program writes. The model keeps this block too.
 #[derive(LogicBlock)]
 pub(crate) struct Registers {
     pub write: Input<bool>,
@@ -151,6 +116,12 @@ impl Registers {
             reading: Wire::new(READING),
             noise: Wire::new((rx, READING)),
         }
+    }
+
+    /// One write, for the model.
+    pub fn store(&mut self, port: Port, value: i64) {
+        (self.write.next, self.port.next, self.value.next) = (true, port as i64, value);
+        tick(self);
     }
 }
 
