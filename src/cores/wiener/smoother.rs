@@ -11,8 +11,8 @@ use crate::hdl::prelude::*;
 pub(super) const TURNED: Format = COEFFICIENT.rounding(PHASOR_FRACTION);
 
 /// `sum over taps of w[tap] exp(j phase[tap]) pilot[tap]`, one tap a clock on every antenna, as a
-/// [`Sweep`](super::sweep::Sweep) lists them. Turning the coefficients, not the pilots, centres the delays for all
-/// antennas at once, and leaves nothing to turn back. Latency: 7.
+/// [`Sweep`](super::sweep::Sweep) lists them. Turning the coefficients, not the pilots, centres
+/// the delays for all antennas at once, and leaves nothing to turn back. Latency: 7.
 #[derive(LogicBlock)]
 pub(super) struct Smoother {
     pub pilots: Sink<Pilot>,

@@ -12,7 +12,7 @@
 use std::array::from_fn;
 use std::f64::consts::PI;
 
-use super::instruction::{Assembler, Product, Program, Real};
+use super::assembler::{Assembler, Product, Program, Real};
 use crate::cores::almmse::correlation::{ENTRIES, Entry};
 use crate::cores::almmse::window::{ROWS, TAPS, interpolation};
 

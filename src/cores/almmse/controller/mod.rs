@@ -5,6 +5,7 @@
 //!                       correlation ─┘               └─► fixed point ─► the filter's coefficients
 //! ```
 
+mod assembler;
 mod float_unit;
 mod half;
 mod instruction;

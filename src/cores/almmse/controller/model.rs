@@ -1,9 +1,10 @@
 //! The controller's model: an interpreter of the same microcode.
 
 use super::Report;
+use super::assembler::Program;
 use super::float_unit::INTEGER_FRACTION_BITS;
 use super::half::Half;
-use super::instruction::{Instruction, Operation, Program, REGISTERS};
+use super::instruction::{Instruction, Operation, REGISTERS};
 use super::microcode::{NOISE, Policy, SPEED, VERDICT, assemble};
 use super::quantiser::quantise;
 use crate::cores::almmse::window::COEFFICIENTS;

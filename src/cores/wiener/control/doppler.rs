@@ -3,8 +3,9 @@
 use std::f64::consts::{PI, SQRT_2, TAU};
 
 use super::Port;
-use super::assembler::{Assembler, Expression, Operand, Term, decibels, log_of, read};
+use super::assembler::Assembler;
 use super::delay::{Delay, between};
+use super::expression::{Expression, Operand, Term, decibels, log_of, read};
 use super::program::{Age, average};
 use crate::cores::wiener::banks::time::*;
 use crate::cores::wiener::shape::{Shape, TRACKING_TAPS, TURN};

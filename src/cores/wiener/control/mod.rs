@@ -4,12 +4,14 @@ mod assembler;
 mod controller;
 mod delay;
 mod doppler;
+mod expression;
 mod instruction;
+mod model;
 mod ports;
 mod processor;
 mod program;
 
 pub(super) use controller::Controller;
-pub(super) use instruction::{Instruction, Machine, Peripherals};
+pub(super) use model::{Machine, Peripherals};
 pub(super) use ports::{Controls, DB_STEPS, Port, Registers, Status};
 pub(super) use program::program;

@@ -9,7 +9,7 @@ states! {
 
 /// An instruction takes three clocks; a shift or a logarithm takes one more for each place.
 #[derive(LogicBlock)]
-pub(crate) struct Processor {
+pub(super) struct Processor {
     /// The port that an `In` or an `Out` names. It stands from the clock before the access.
     pub port: Output<i64>,
     /// An `In` or an `Out` is waiting, or happens in this clock if `granted` is high.

@@ -1,9 +1,11 @@
 //! The program's outline: what happens in each subframe.
 
-use super::assembler::{Assembler, Expression, Operand, Term, read};
+use super::Port;
+use super::assembler::Assembler;
 use super::delay::Delay;
 use super::doppler::Doppler;
-use super::{Instruction, Port};
+use super::expression::{Expression, Operand, Term, read};
+use super::instruction::Instruction;
 use crate::cores::wiener::shape::Shape;
 
 /// How many times something has been measured, and so how far to average it.
