@@ -19,7 +19,7 @@ mod catalogue;
 pub(crate) mod dft;
 pub(crate) mod dft_windowed;
 pub mod estimator;
-pub(crate) mod fft;
+mod fft;
 mod increment;
 mod ls;
 mod parameters;

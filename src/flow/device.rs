@@ -22,7 +22,7 @@ pub enum Device {
 }
 
 /// What differs between families of FPGA.
-pub(crate) struct Family {
+pub(super) struct Family {
     /// The yosys command.
     pub synth: &'static str,
     pub nextpnr: &'static str,
@@ -68,12 +68,12 @@ const ECP5: Family = Family {
 };
 
 impl Device {
-    pub(crate) fn family(self) -> &'static Family {
+    pub(super) fn family(self) -> &'static Family {
         if self == Self::Hx8k { &ICE40 } else { &ECP5 }
     }
 
     /// The options that tell nextpnr of this device.
-    pub(crate) fn nextpnr_options(self, speed: u8) -> String {
+    pub(super) fn nextpnr_options(self, speed: u8) -> String {
         let ecp5 = |size| format!("--{size}k --package CABGA381 --speed {speed}");
         match self {
             Self::Hx8k => "--hx8k --package cb132".into(),

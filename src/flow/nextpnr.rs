@@ -100,7 +100,7 @@ impl Report {
 }
 
 /// Synthesises `design` into the entry's [`NETLIST`]. The entry's value is its count of flip-flops.
-pub(crate) fn synthesise(flow: &Flow, design: &Design, device: Device) -> Result<Entry<u64>> {
+pub(super) fn synthesise(flow: &Flow, design: &Design, device: Device) -> Result<Entry<u64>> {
     let (family, top) = (device.family(), design.top());
     let commands =
         format!("{} -top {top}\ndelete t:$scopeinfo\nwrite_json {NETLIST}\n", family.synth);
@@ -111,7 +111,7 @@ pub(crate) fn synthesise(flow: &Flow, design: &Design, device: Device) -> Result
 }
 
 /// One run of nextpnr.
-pub(crate) struct Job<'a> {
+pub(super) struct Job<'a> {
     pub device: Device,
     /// The netlist's path from the folder that the job runs in.
     pub netlist: &'a str,
@@ -148,7 +148,7 @@ impl Job<'_> {
 }
 
 /// The path of a synthesised netlist from any other entry's folder.
-pub(crate) fn netlist_path(synthesised: &Entry<u64>) -> String {
+pub(super) fn netlist_path(synthesised: &Entry<u64>) -> String {
     let name = synthesised.folder.file_name().unwrap_or_default();
     format!("../../netlist/{}/{NETLIST}", name.display())
 }

@@ -30,7 +30,7 @@ pub enum Toolchain {
     Path,
 }
 
-pub(crate) struct Tools {
+pub(super) struct Tools {
     cache: Cache,
     /// The folder that holds YoWASP's virtual environment, unless the tools are on the PATH.
     yowasp: Option<PathBuf>,
@@ -104,12 +104,12 @@ fn install(folder: &Path) -> Result<()> {
 }
 
 /// Where a run of `tool` in `folder` leaves its output.
-pub(crate) fn log_path(folder: &Path, tool: &str) -> PathBuf {
+pub(super) fn log_path(folder: &Path, tool: &str) -> PathBuf {
     folder.join(format!("{tool}.log"))
 }
 
 /// Runs `command` in `folder`, showing `doing`. A failure quotes the log and gives its path.
-pub(crate) fn run_logged(
+pub(super) fn run_logged(
     command: &mut Command,
     name: &str,
     folder: &Path,

@@ -19,7 +19,7 @@ bundle! {
 
 /// One complex product on four DSPs. Latency: 4.
 #[derive(LogicBlock)]
-pub(super) struct Product {
+struct Product {
     pub bin: Input<Cx>,
     pub coefficient: Input<Cx>,
     pub product: Reg<Cx>,

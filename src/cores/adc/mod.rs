@@ -53,7 +53,7 @@ pub(crate) const EXPONENT: Format = unsigned(3);
 pub(crate) const SYMBOL: Format = signed(16);
 
 bundle! {
-    pub(crate) struct Sample(width: usize) {
+    struct Sample(width: usize) {
         data: Cx = signed(width),
         /// The symbol's last.
         last: bool = (),
@@ -63,7 +63,7 @@ bundle! {
 }
 
 bundle! {
-    pub(crate) struct Coefficient {
+    struct Coefficient {
         data: Cx = COEFFICIENT,
         /// The set's last.
         last: bool = (),
@@ -146,6 +146,15 @@ impl Adc {
     }
 }
 
+/// One burst of a stimulus.
+#[derive(Clone, Copy)]
+enum Part {
+    /// A set of this many coefficients.
+    Set(usize),
+    /// A symbol: its length, its bits below full scale, and whether it takes a new set.
+    Symbol(usize, i64, bool),
+}
+
 impl Core for Adc {
     fn hardware(&self) -> Box<dyn Top> {
         Box::new(top::AdcTop::new(*self))
@@ -156,6 +165,7 @@ impl Core for Adc {
     }
 
     fn stimulus(&self, purpose: Purpose, seed: u64) -> Vec<Burst> {
+        use Part::{Set, Symbol};
         let (mut random, mut exponents) =
             (ChaCha8Rng::seed_from_u64(seed), ChaCha8Rng::seed_from_u64(!seed));
         let mut noise = |count: usize, format: Format, quieter: i64| -> Vec<Cx> {
@@ -163,31 +173,23 @@ impl Core for Adc {
             (0..count).map(|_| Cx::new(part(), part())).collect()
         };
         let (size, set, sample) = (self.size, self.size * self.lanes, signed(self.in_bits));
-        // A symbol's length, how quiet it is, and whether it takes a new set; or else a set's length.
-        let mut plan = vec![Err(set), Ok((size, 3, purpose == Purpose::Check))];
+        let mut plan = vec![Set(set), Symbol(size, 3, purpose == Purpose::Check)];
         if purpose == Purpose::Rate {
-            plan.extend([Ok((size, 3, false)); 40]);
+            plan.extend([Symbol(size, 3, false); 40]);
         } else {
-            // Sets that are early, late and cut short; full scale; symbols of the wrong length.
-            plan.extend([
-                Ok((size, 6, false)),
-                Err(set),
-                Ok((size, 5, false)),
-                Ok((size, 5, true)),
-            ]);
-            plan.extend([Ok((size, 6, true)), Err(5), Err(set), Ok((size, 0, false))]);
-            plan.extend([Ok((size - 3, 5, false)), Ok((size + 2, 5, false)), Ok((size, 5, false))]);
+            // A set that is early, then one that is late and at first cut short.
+            plan.extend([Symbol(size, 6, false), Set(set), Symbol(size, 5, false)]);
+            plan.extend([Symbol(size, 5, true), Symbol(size, 6, true), Set(5), Set(set)]);
+            // Full scale, then symbols of the wrong length.
+            plan.push(Symbol(size, 0, false));
+            plan.extend([size - 3, size + 2, size].map(|length| Symbol(length, 5, false)));
         }
-        let burst = |step| match step {
-            Ok((length, quieter, renews)) => self.symbol(&noise(length, sample, quieter), renews),
-            Err(length) => {
+        let burst = |part| match part {
+            Symbol(length, quieter, renews) => self.symbol(&noise(length, sample, quieter), renews),
+            Set(length) => {
                 let with_exponent = |value| (value, exponents.random_range(0..12i64).max(4) - 4);
-                Self::load(
-                    &noise(length, COEFFICIENT, 0)
-                        .into_iter()
-                        .map(with_exponent)
-                        .collect::<Vec<_>>(),
-                )
+                let values = noise(length, COEFFICIENT, 0).into_iter();
+                Self::load(&values.map(with_exponent).collect::<Vec<_>>())
             }
         };
         plan.into_iter().map(burst).collect()

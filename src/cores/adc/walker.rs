@@ -19,7 +19,7 @@ pub(super) struct Walker {
     /// The output has room, so a step may be made.
     pub has_room: Input<bool>,
 
-    pub active: Reg<bool>,
+    active: Reg<bool>,
     pub stepping: Output<bool>,
     pub slot: Reg<i64>,
     pub half: Reg<i64>,
