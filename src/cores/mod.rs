@@ -26,12 +26,14 @@ mod parameters;
 pub(crate) mod qr_adaptive;
 pub(crate) mod qr_interpolator;
 pub(crate) mod qrd;
+mod role;
 mod wiener;
 
 pub use beats::{Beats, Burst};
 pub use catalogue::{Build, Entry, Kind, catalogue, find};
 pub use ls::LsBlock;
 pub use parameters::{Parameter, Parameters};
+pub(crate) use role::{Role, SINKS};
 pub use wiener::WienerBlock;
 
 use crate::hdl::Top;

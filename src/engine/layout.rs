@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::cores::{Role, SINKS};
 use crate::hdl::Port;
 use crate::{Error, Result};
 
@@ -25,36 +26,33 @@ pub(super) struct Layout {
 }
 
 /// The numbers of the ports in one direction that are `wanted`. They must be neighbours.
-fn find(ports: &[Port], is_input: bool, wanted: impl Fn(&str) -> bool) -> Range<usize> {
+fn find(ports: &[Port], is_input: bool, wanted: impl Fn(&Port) -> bool) -> Range<usize> {
     let ports = ports.iter().filter(|port| port.is_input == is_input);
-    let mine: Vec<bool> =
-        ports.flat_map(|port| port.fields.iter().map(|_| wanted(&port.name))).collect();
+    let mine: Vec<bool> = ports.flat_map(|port| port.fields.iter().map(|_| wanted(port))).collect();
     let start = mine.iter().position(|&mine| mine).unwrap_or(0);
     start..start + mine.iter().filter(|&&mine| mine).count()
-}
-
-fn lines(ports: &[Port], stream: &str, is_input: bool) -> Option<Lines> {
-    let [valid, ready] = ["tvalid", "tready"].map(|line| format!("{stream}_{line}"));
-    Some(Lines {
-        valid: find(ports, is_input, |name| name == valid).next()?,
-        ready: find(ports, !is_input, |name| name == ready).next()?,
-        payload: find(ports, is_input, |name| name.starts_with(stream) && name != valid),
-    })
 }
 
 impl Layout {
     pub fn of(ports: &[Port]) -> Result<Self> {
         let lacks = |port| Error::failed(format!("the core's top block lacks the port {port}"));
-        let first = lines(ports, "s_axis", true).ok_or_else(|| lacks("s_axis"))?;
+        let named = |is_input, name: &str| find(ports, is_input, |port| port.name == name).next();
+        let numbers = |is_input, role: Role| find(ports, is_input, |port| role.has(port));
+        let lines = |is_input: bool, stream, role| {
+            Some(Lines {
+                valid: named(is_input, &format!("{stream}_tvalid"))?,
+                ready: named(!is_input, &format!("{stream}_tready"))?,
+                payload: numbers(is_input, role),
+            })
+        };
+        let [first, second] = [0, 1].map(|stream| lines(true, SINKS[stream], Role::Sink(stream)));
         Ok(Self {
             inputs: find(ports, true, |_| true).len(),
-            settings: find(ports, true, |name| name.starts_with("cfg")),
-            sinks: std::iter::once(first).chain(lines(ports, "c_axis", true)).collect(),
-            source: lines(ports, "m_axis", false).ok_or_else(|| lacks("m_axis"))?,
-            readings: find(ports, false, |name| {
-                name.starts_with("flags") || name.starts_with("status")
-            }),
-            idle: find(ports, false, |name| name == "idle").next().ok_or_else(|| lacks("idle"))?,
+            settings: numbers(true, Role::Settings),
+            sinks: std::iter::once(first.ok_or_else(|| lacks("s_axis"))?).chain(second).collect(),
+            source: lines(false, "m_axis", Role::Source).ok_or_else(|| lacks("m_axis"))?,
+            readings: numbers(false, Role::Readings),
+            idle: named(false, "idle").ok_or_else(|| lacks("idle"))?,
         })
     }
 }

@@ -1,5 +1,6 @@
 //! A core's ports as bytes.
 
+use crate::cores::Role;
 use crate::hdl::{Field, Port};
 
 /// Some ports side by side, the first in the lowest bits. Bytes are listed lowest first.
@@ -10,14 +11,11 @@ pub(crate) struct Packing {
 }
 
 impl Packing {
-    fn of(ports: &[Port], prefixes: &[&str]) -> Self {
+    fn of(ports: &[Port], role: Role) -> Self {
         let mut packing = Self { ports: Vec::new(), bits: 0 };
-        for port in ports {
-            let is_handshake = port.name.ends_with("_tvalid") || port.name.ends_with("_tready");
-            if !is_handshake && prefixes.iter().any(|prefix| port.name.starts_with(prefix)) {
-                packing.ports.push((port.clone(), packing.bits));
-                packing.bits += port.bits;
-            }
+        for port in ports.iter().filter(|port| role.has(port)) {
+            packing.ports.push((port.clone(), packing.bits));
+            packing.bits += port.bits;
         }
         packing
     }
@@ -64,10 +62,10 @@ pub(crate) struct Packings {
 impl Packings {
     pub fn of(ports: &[Port]) -> Self {
         Self {
-            settings: Packing::of(ports, &["cfg"]),
-            sinks: ["s_axis", "c_axis"].map(|stream| Packing::of(ports, &[stream])),
-            source: Packing::of(ports, &["m_axis"]),
-            readings: Packing::of(ports, &["flags", "status"]),
+            settings: Packing::of(ports, Role::Settings),
+            sinks: [0, 1].map(|stream| Packing::of(ports, Role::Sink(stream))),
+            source: Packing::of(ports, Role::Source),
+            readings: Packing::of(ports, Role::Readings),
         }
     }
 
