@@ -1,4 +1,4 @@
-//! Damages sound files at random, for the readers' property tests.
+//! Damages sound bytes at random, for the property tests of the readers and the serial protocol.
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};

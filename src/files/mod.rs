@@ -1,7 +1,7 @@
 //! Recordings, NumPy arrays, and output that appears whole or not at all.
 
 #[cfg(test)]
-mod damage;
+pub(crate) mod damage;
 mod grid;
 mod input;
 mod npy;

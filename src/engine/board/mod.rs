@@ -1,5 +1,8 @@
 //! The `board` engine: a core on an FPGA at the end of a serial line, or on a virtual one.
 
+#[cfg(test)]
+mod properties;
+mod replies;
 mod session;
 mod simulated;
 #[cfg(unix)]
@@ -7,7 +10,7 @@ mod terminal;
 #[cfg(all(test, unix))]
 mod tests;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use session::{Line, Session};
 use simulated::Simulated;
@@ -26,8 +29,6 @@ const PATIENCE: Duration = Duration::from_secs(10);
 const VIRTUAL_PATIENCE: Duration = Duration::from_secs(300);
 /// The virtual board's line is as fast as a line can be, since clocks are what it is short of.
 const VIRTUAL: Serial = Serial { clocks_per_bit: 4, buffer_bytes: 512 };
-/// The parameters of an estimator of which a board may have more than a signal needs.
-const SIZES: [&str; 3] = ["prb", "rx", "ports"];
 
 /// A core on a board.
 pub(super) struct Remote {
@@ -53,39 +54,6 @@ fn open(port: &str, wanted: &Build) -> Result<Box<dyn Line>> {
              and that nothing else has it open, or try --port virtual"
         ))
     })?))
-}
-
-/// Sends `commands`, and gives the results to `take` until it has all that it wants.
-///
-/// `take` removes what it has understood.
-fn converse<T>(
-    session: &mut Session,
-    mut commands: &[u8],
-    mut take: impl FnMut(&mut Vec<u8>) -> Option<T>,
-) -> Result<T> {
-    let (mut results, mut moved) = (Vec::new(), Instant::now());
-    let mut allowed = 64 * commands.len() + (1 << 20);
-    loop {
-        let waiting = commands.len();
-        let more = session.exchange(&mut commands)?;
-        if session.verdict == FAILED {
-            return Err(session.fault(
-                "failed its self-test, so its results cannot be trusted: load it again, \
-                 or build it with a lower --clock",
-            ));
-        }
-        if !more.is_empty() || commands.len() < waiting {
-            moved = Instant::now();
-        } else if moved.elapsed() > session.patience {
-            return Err(session.fault("answers, but its core has stopped: reset it"));
-        }
-        allowed = (allowed.checked_sub(more.len()))
-            .ok_or_else(|| session.fault("goes on sending with no input: reset it"))?;
-        results.extend(more);
-        if let Some(all) = take(&mut results) {
-            return Ok(all);
-        }
-    }
 }
 
 /// Simulates `design`, which should hold `build`, from power-up. It must show a pass, and then
@@ -116,35 +84,8 @@ impl Remote {
     }
 
     fn over(mut session: Session, wanted: &Build, fixed: &[&str]) -> Result<(Self, Build)> {
-        let identity = converse(&mut session, &[IDENTIFY as u8], |results| {
-            let text = results.strip_prefix(&[IDENTIFY as u8])?.strip_suffix(b"\n")?;
-            Some(String::from_utf8_lossy(text).into_owned())
-        })?;
-        let mut words = identity.splitn(3, ' ').skip(1);
-        let (core, parameters) = (words.next().unwrap_or("?"), words.next().unwrap_or(""));
-        let name = wanted.entry.name;
-        if core != name {
-            return Err(session.fault(format!(
-                "holds {core}, not {name}: ask for {core}, or load it with `chest bitstream {name}`"
-            )));
-        }
-        let held = wanted.entry.build_from(parameters).ok();
-        let Some(held) = held.filter(|held| board::identity(held).is_ok_and(|own| own == identity))
-        else {
-            return Err(session.fault(format!(
-                "holds {name} from another version of chest: load it again with `chest bitstream`"
-            )));
-        };
-        for ((key, has), (_, needs)) in held.parameters.iter().zip(wanted.parameters.iter()) {
-            let is_small =
-                SIZES.contains(&key) && held.parameters.number(key) < wanted.parameters.number(key);
-            if is_small || (fixed.contains(&key) && has != needs) {
-                return Err(session.fault(format!(
-                    "holds {name} with {key}={has}, but this needs {key}={needs}: \
-                     load it with `chest bitstream {name} --set {key}={needs}`"
-                )));
-            }
-        }
+        let identity = session.converse(&[IDENTIFY as u8], |results| replies::identity(results))?;
+        let held = replies::held(&identity, wanted, fixed).map_err(|what| session.fault(what))?;
         let packings = Packings::of(&hdl::ports_of(&*held.core.hardware())?);
         let mut remote = Self { session, packings, readings: Vec::new() };
         remote.run(&[])?;
@@ -180,25 +121,8 @@ impl Remote {
 impl Runner for Remote {
     fn run(&mut self, bursts: &[Burst]) -> Result<Beats> {
         let (commands, mut output) = (self.commands(bursts)?, Beats::default());
-        let Packings { source, readings, .. } = &self.packings;
-        let readings = converse(&mut self.session, &commands, |results| {
-            loop {
-                let kind = i64::from(*results.first()?);
-                let packing = match kind {
-                    BEAT => source,
-                    STATUS => readings,
-                    _ => return Some(None),
-                };
-                results.get(packing.bytes())?;
-                let word: Vec<u8> = results.drain(..=packing.bytes()).rev().collect();
-                match kind {
-                    BEAT => output.push_row(&packing.unpack(&word)),
-                    _ => return Some(Some(packing.unpack(&word))),
-                }
-            }
-        })?;
-        self.readings =
-            readings.ok_or_else(|| self.session.fault("sent something unknown: reset it"))?;
+        let take = |results: &mut _| replies::take_beats(&self.packings, results, &mut output);
+        self.readings = self.session.converse(&commands, take)?;
         Ok(output)
     }
 

@@ -55,9 +55,9 @@ impl Deframer {
 pub(super) struct Session {
     line: Box<dyn Line>,
     /// The port, for messages.
-    pub name: String,
+    name: String,
     /// How long the board may fail to answer, or its core to move.
-    pub patience: Duration,
+    patience: Duration,
     number: u8,
     /// The most that the next request may carry.
     room: usize,
@@ -74,8 +74,43 @@ impl Session {
         Ok(session)
     }
 
+    /// Sends `commands`, and gives the results to `take` until it has all that it wants.
+    ///
+    /// `take` removes what it has understood, or says what the board has done wrong.
+    pub fn converse<T>(
+        &mut self,
+        mut commands: &[u8],
+        mut take: impl FnMut(&mut Vec<u8>) -> std::result::Result<Option<T>, String>,
+    ) -> Result<T> {
+        let (mut results, mut moved) = (Vec::new(), Instant::now());
+        let mut allowed = 64 * commands.len() + (1 << 20);
+        loop {
+            let waiting = commands.len();
+            let more = self.exchange(&mut commands)?;
+            if self.verdict == FAILED {
+                return Err(self.fault(
+                    "failed its self-test, so its results cannot be trusted: load it again, \
+                 or build it with a lower --clock",
+                ));
+            }
+            if !more.is_empty() || commands.len() < waiting {
+                moved = Instant::now();
+            } else if moved.elapsed() > self.patience {
+                return Err(self.fault("answers, but its core has stopped: reset it"));
+            }
+            allowed = (allowed.checked_sub(more.len()))
+                .ok_or_else(|| self.fault("goes on sending with no input: reset it"))?;
+            results.extend(more);
+            match take(&mut results).map_err(|what| self.fault(what))? {
+                Some(all) if commands.is_empty() => return Ok(all),
+                Some(_) => return Err(self.fault("answers before it is asked: reset it")),
+                None => {}
+            }
+        }
+    }
+
     /// Sends what there is room for from the front of `commands`, and returns the next results.
-    pub fn exchange(&mut self, commands: &mut &[u8]) -> Result<Vec<u8>> {
+    fn exchange(&mut self, commands: &mut &[u8]) -> Result<Vec<u8>> {
         let (now, later) = commands.split_at(self.room.min(commands.len()));
         (*commands, self.number) = (later, self.number.wrapping_add(1));
         self.ask(DATA, now)

@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serialport::SerialPort;
 
-use super::session::{Deframer, frame};
+use super::replies::SIZES;
 use super::simulated::Simulated;
 use super::*;
 use crate::cores::{self, Purpose};
@@ -198,24 +198,6 @@ proptest! {
         max_shrink_iters: 8,
         ..Config::default()
     })]
-
-    #[test]
-    fn a_frame_is_found_after_any_noise_and_never_with_a_bit_flipped(
-        noise: Vec<u8>,
-        body in prop::collection::vec(0x7cu8..0x80, 2..40),
-    ) {
-        let found = |bytes: &[u8]| {
-            let mut deframer = Deframer::default();
-            let bodies = bytes.iter().filter_map(|&byte| deframer.push(byte));
-            bodies.filter(|body| !body.is_empty()).collect::<Vec<_>>()
-        };
-        prop_assert_eq!(found(&[noise, frame(&body)].concat()), [body.clone()]);
-        for bit in 0..8 * frame(&body).len() {
-            let mut damaged = frame(&body);
-            damaged[bit / 8] ^= 1 << (bit % 8);
-            prop_assert!(found(&damaged).iter().all(|other| *other == body));
-        }
-    }
 
     #[test]
     #[ignore = "needs Verilator"]
