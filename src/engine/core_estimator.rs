@@ -3,22 +3,18 @@
 use ndarray::Array4;
 use num_complex::Complex32;
 
-use super::{Choice, Estimator, Measurements, Runner, Subframe};
+use super::grid_core::GridCore;
+use super::{Choice, Estimator, Measurements, Subframe};
 use crate::cores::dft_windowed::CLASSES;
-use crate::cores::estimator::{SAMPLE, Settings};
-use crate::cores::{self, Beats, Build, Burst, Kind};
+use crate::cores::estimator::Settings;
+use crate::cores::{self, Kind};
 use crate::lte::Cell;
 use crate::{Error, Result};
 
 pub(super) struct CoreEstimator {
-    build: Build,
-    runner: Box<dyn Runner>,
-    flags: Vec<String>,
+    core: GridCore,
     cell: Cell,
     rx: usize,
-    full_scale: f32,
-    /// A sample was clamped on its way in.
-    clipped: bool,
 }
 
 pub(super) fn check(choice: &Choice) -> Result<()> {
@@ -34,71 +30,10 @@ pub(super) fn check(choice: &Choice) -> Result<()> {
     )))
 }
 
-/// The choice, built just large enough wherever the user has not given a size.
-pub(crate) fn sized(choice: &Choice, cell: &Cell, rx: usize) -> Result<Build> {
-    if !(1..=4).contains(&rx) {
-        return Err(Error::usage(format!(
-            "a core takes 1 to 4 antennas, not {rx}: pick some of them"
-        )));
-    }
-    let needs = [("prb", cell.prb), ("rx", rx), ("ports", cell.ports)];
-    let mut sized = choice.clone();
-    sized.parameters.splice(0..0, needs.map(|(name, need)| (name.into(), need.to_string())));
-    let build = sized.build()?;
-    match needs.into_iter().find(|&(name, need)| build.parameters.count(name) < need) {
-        None => Ok(build),
-        Some((name, need)) => Err(Error::usage(format!(
-            "the core is built for {name}={}, but this signal needs {need}: use --set {name}={need}",
-            build.parameters.count(name)
-        ))),
-    }
-}
-
-/// A subframe as the beats of a core that is built for `built_rx` antennas.
-pub(super) fn quantise(
-    subframe: &Subframe,
-    built_rx: usize,
-    full_scale: f32,
-    clipped: &mut bool,
-) -> Beats {
-    let (_, symbols, subcarriers) = subframe.grid.dim();
-    let (mut beats, width) = (Beats::default(), 2 * built_rx + 4);
-    let numbers = beats.grow(symbols * subcarriers, width);
-    let gain = 32768.0 / f64::from(full_scale);
-    for (antenna, grid) in subframe.grid.outer_iter().enumerate() {
-        for (row, y) in numbers.chunks_exact_mut(width).zip(&grid) {
-            for (number, part) in row[2 * antenna..].iter_mut().zip([y.re, y.im]) {
-                let scaled = f64::from(part) * gain;
-                let nearest = (scaled + 0.5f64.copysign(scaled)) as i64;
-                *number = nearest.clamp(SAMPLE.min(), SAMPLE.max());
-                *clipped |= *number != nearest;
-            }
-        }
-    }
-    numbers[width - 3..width].copy_from_slice(&[
-        1,
-        subframe.number as i64,
-        subframe.span.min(14) as i64,
-    ]);
-    for symbol in numbers.chunks_exact_mut(subcarriers * width) {
-        symbol[subcarriers * width - 4] = 1;
-    }
-    beats
-}
-
 impl CoreEstimator {
     pub fn new(choice: &Choice, cell: &Cell, rx: usize, full_scale: f32) -> Result<Self> {
         check(choice)?;
-        let (runner, build) = choice.start_at_least(sized(choice, cell, rx)?)?;
-        Ok(Self {
-            flags: build.flags()?,
-            build,
-            runner,
-            cell: *cell,
-            rx,
-            full_scale,
-            clipped: false,
-        })
+        Ok(Self { core: GridCore::start(choice, cell, rx, full_scale)?, cell: *cell, rx })
     }
 }
 
@@ -113,15 +48,14 @@ impl Estimator for CoreEstimator {
                 (self.rx, symbols, subcarriers)
             )));
         }
-        let built_rx = self.build.parameters.count("rx");
-        let beats = quantise(subframe, built_rx, self.full_scale, &mut self.clipped);
-        let burst = Burst::new(beats).with(&(), Settings::from(&self.cell));
-        let output = self.runner.run(&[burst])?;
+        let burst = self.core.quantise(subframe).with(&(), Settings::from(&self.cell));
+        let output = self.core.runner.run(&[burst])?;
         if output.len() != symbols * subcarriers {
             let counts = format!("{} estimates for {}", output.len(), symbols * subcarriers);
             return Err(Error::failed(format!("the core gave {counts} resource elements")));
         }
-        let step = self.full_scale / 32768.0;
+        let (built_rx, step) =
+            (self.core.build.parameters.count("rx"), self.core.full_scale / 32768.0);
         let mut h = Vec::with_capacity(self.rx * ports * output.len());
         for (antenna, port) in ndarray::indices((self.rx, ports)) {
             let at = 2 * (port * built_rx + antenna);
@@ -134,15 +68,12 @@ impl Estimator for CoreEstimator {
     }
 
     fn measurements(&self) -> Measurements {
-        let readings = self.runner.readings();
-        let (flags, status) = readings.split_at(self.flags.len());
-        let values = self.build.core.measurements(status);
+        let (flags, status) = self.core.readings();
+        let values = self.core.build.core.measurements(&status);
         let value = |name| {
             values.iter().find(|each| each.0 == name).map(|each| each.1).filter(|x| x.is_finite())
         };
-        let raised =
-            self.flags.iter().zip(flags).filter(|flag| *flag.1 != 0).map(|flag| flag.0.clone());
-        let scale_db = 20.0 * f64::from(self.full_scale).log10();
+        let scale_db = 20.0 * f64::from(self.core.full_scale).log10();
         let noises = values.iter().filter(|each| each.0 == "noise_db");
         Measurements {
             snr_db: value("snr_db"),
@@ -153,11 +84,11 @@ impl Estimator for CoreEstimator {
             cfo_hz: value("cfo_hz"),
             timing_ns: value("timing_ns"),
             delay_spread_ns: value("delay_spread_ns"),
-            flags: self.clipped.then(|| "input_clipped".into()).into_iter().chain(raised).collect(),
+            flags,
         }
     }
 
     fn finish(&mut self) -> Result<()> {
-        self.runner.finish()
+        self.core.runner.finish()
     }
 }

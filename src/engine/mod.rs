@@ -4,6 +4,7 @@ mod bench;
 pub(crate) mod board;
 mod core_estimator;
 mod estimator;
+mod grid_core;
 mod layout;
 pub(crate) mod qr;
 mod rate;
@@ -84,6 +85,12 @@ impl Choice {
         Self { core: core.into(), engine, parameters: Vec::new(), vcd: None, port: None }
     }
 
+    /// The same choice, with these `sizes` wherever the user has set none.
+    pub(crate) fn or_sizes(&self, sizes: &[(&str, usize)]) -> Self {
+        let sizes = sizes.iter().map(|&(name, size)| (name.into(), size.to_string()));
+        Self { parameters: sizes.chain(self.parameters.clone()).collect(), ..self.clone() }
+    }
+
     /// The core with those parameters.
     pub fn build(&self) -> Result<Build> {
         if self.vcd.is_some() && self.engine != Engine::Rtl {
@@ -108,28 +115,32 @@ impl Choice {
                 Box::new(Bench::traced(build, trace)?)
             }
             Engine::Verilator => Box::new(Bench::new(build, self.engine)?),
-            Engine::Board => {
-                let all: Vec<_> = build.parameters.iter().map(|parameter| parameter.0).collect();
-                Box::new(board::Remote::connect(self.port(), build, &all)?.0)
-            }
+            Engine::Board => self.connect(build, |_| true)?.0,
         })
     }
 
     /// As [`Self::start`], but a board's own build will do if it is large enough, and agrees with
     /// every parameter that was set. Returns the build that runs.
-    pub(crate) fn start_at_least(&self, build: Build) -> Result<(Box<dyn Runner>, Build)> {
+    fn start_at_least(&self, build: Build) -> Result<(Box<dyn Runner>, Build)> {
         if self.engine != Engine::Board {
             return Ok((self.start(&build)?, build));
         }
-        let is_set =
-            |name: &&str| self.parameters.iter().any(|set| set.0.replace('_', "-") == *name);
-        let fixed: Vec<_> = build.parameters.iter().map(|each| each.0).filter(is_set).collect();
-        let (remote, held) = board::Remote::connect(self.port(), &build, &fixed)?;
-        Ok((Box::new(remote), held))
+        self.connect(&build, |name| {
+            self.parameters.iter().any(|set| set.0.replace('_', "-") == name)
+        })
     }
 
-    fn port(&self) -> &str {
-        self.port.as_deref().unwrap_or_default()
+    /// The board, and the build that it holds, which agrees with `wanted` wherever `is_fixed`.
+    fn connect(
+        &self,
+        wanted: &Build,
+        is_fixed: impl Fn(&str) -> bool,
+    ) -> Result<(Box<dyn Runner>, Build)> {
+        let names = wanted.parameters.iter().map(|parameter| parameter.0);
+        let fixed: Vec<_> = names.filter(|name| is_fixed(name)).collect();
+        let port = self.port.as_deref().unwrap_or_default();
+        let (remote, held) = board::Remote::connect(port, wanted, &fixed)?;
+        Ok((Box::new(remote), held))
     }
 
     /// Says at once if this is no estimator, or if a parameter is wrong.

@@ -7,7 +7,7 @@ use ndarray::{Array4, ArrayView4};
 use num_complex::Complex32;
 use serde::Serialize;
 
-use super::core_estimator::{quantise, sized};
+use super::grid_core::GridCore;
 use super::{Choice, Runner, Subframe};
 use crate::cores::dft_windowed::CLASSES;
 use crate::cores::estimator::{Estimates, SAMPLE, Settings, Size};
@@ -146,9 +146,8 @@ impl ChannelQr {
                  to {MAX_PRB} PRB, without the carrier at DC; --distance 1 takes any number"
             )));
         }
-        let mut choice = Choice { core: "qrd".into(), ..choice.clone() };
-        let needs = [("rx", rx), ("ports", ports)].map(|(name, n)| (name.into(), n.to_string()));
-        choice.parameters.splice(0..0, needs);
+        let choice =
+            Choice { core: "qrd".into(), ..choice.or_sizes(&[("rx", rx), ("ports", ports)]) };
         let build = choice.build()?;
         let (size, decomposer) = (size_of(&build, rx, ports)?, choice.start(&build)?);
         let choice = Choice { core: "qr-interpolator".into(), vcd: None, ..choice };
@@ -203,11 +202,7 @@ pub(crate) struct AdaptiveQr {
     size: Size,
     cell: Cell,
     configuration: Configuration,
-    full_scale: f32,
-    runner: Box<dyn Runner>,
-    flags: Vec<String>,
-    /// A sample was clamped on its way in.
-    clipped: bool,
+    core: GridCore,
 }
 
 impl AdaptiveQr {
@@ -221,47 +216,41 @@ impl AdaptiveQr {
         snr_db: f64,
     ) -> Result<Self> {
         check_shape(rx, cell.ports)?;
-        let build = sized(&Choice { core: "qr-adaptive".into(), ..choice.clone() }, cell, rx)?;
-        let (runner, build) = choice.start_at_least(build)?;
+        let choice = Choice { core: "qr-adaptive".into(), ..choice.clone() };
+        let core = GridCore::start(&choice, cell, rx, full_scale)?;
         let policy = Policy {
             snr_db: (snr_db.ceil() as i8).into(),
             distance: if let Distance::Fixed(distance) = distance { distance as i64 } else { 0 },
             paper: distance == Distance::Paper,
         };
         Ok(Self {
-            size: size_of(&build, rx, cell.ports)?,
+            size: size_of(&core.build, rx, cell.ports)?,
             cell: *cell,
             configuration: Configuration::new(Settings::from(cell), policy),
-            full_scale,
-            runner,
-            flags: build.flags()?,
-            clipped: false,
+            core,
         })
     }
 
     pub fn decompose(&mut self, subframe: &Subframe) -> Result<Factorisation> {
         let (cell, rx) = (&self.cell, self.size.rx);
-        let beats = quantise(subframe, rx, self.full_scale, &mut self.clipped);
-        let factors = self.runner.run(&[Burst::new(beats).with(&(), self.configuration)])?;
+        let burst = self.core.quantise(subframe).with(&(), self.configuration);
+        let factors = self.core.runner.run(&[burst])?;
         let shape = [rx, cell.ports, cell.symbols(), cell.subcarriers()];
-        Factorisation::of(&factors, self.size, shape, self.full_scale)
+        Factorisation::of(&factors, self.size, shape, self.core.full_scale)
     }
 
     pub fn work(&self) -> Work {
-        let readings = self.runner.readings();
-        let (flags, status) = readings.split_at(self.flags.len());
-        let raised =
-            self.flags.iter().zip(flags).filter(|flag| *flag.1 != 0).map(|flag| flag.0.clone());
+        let (flags, status) = self.core.readings();
         Work {
             channel_class: CLASSES.get(status[0] as usize).copied(),
             distance: status[1],
             decompositions: status[2],
             multiplications: status[3],
-            flags: self.clipped.then(|| "input_clipped".into()).into_iter().chain(raised).collect(),
+            flags,
         }
     }
 
     pub fn finish(&mut self) -> Result<Work> {
-        self.runner.finish().map(|()| self.work())
+        self.core.runner.finish().map(|()| self.work())
     }
 }

@@ -31,9 +31,8 @@ pub(crate) fn build(choice: &Choice, size: usize, lanes: usize) -> Result<Build>
             "a symbol has {size} samples: give [symbol, sample] with a power of two from 64 to 1024, without the cyclic prefix"
         )));
     }
-    let (needs, mut sized) = ([("size", size), ("lanes", lanes)], choice.clone());
-    sized.parameters.splice(0..0, needs.map(|(name, need)| (name.into(), need.to_string())));
-    let build = sized.build()?;
+    let needs = [("size", size), ("lanes", lanes)];
+    let build = choice.or_sizes(&needs).build()?;
     match needs.into_iter().find(|&(name, need)| build.parameters.count(name) != need) {
         Some((name, need)) => {
             Err(Error::usage(format!("this signal needs {name}={need}: leave {name} out of --set")))
@@ -105,6 +104,13 @@ impl Driver {
             ));
         }
         let (output, step) = (self.runner.run(&bursts)?, self.full_scale[1] / -SYMBOL.min() as f64);
+        let samples = symbols.len() * self.adc.size;
+        if output.len() != samples {
+            return Err(Error::failed(format!(
+                "the core gave {} bins for {samples} samples",
+                output.len()
+            )));
+        }
         let bins: Symbol = output
             .values::<Equalised>(())
             .map(|bin| Complex64::new(bin.data.re as f64, bin.data.im as f64) * step)
