@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use ndarray::Array2;
-use num_complex::{Complex32, Complex64};
 use serde_json::json;
 
 use super::console;
 use super::options::EngineOptions;
 use crate::files::{ArrayReader, ArrayWriter, Output, spare_inputs};
 use crate::link::adc::{self, Driver, Equaliser, ITERATIONS, Levels, Symbol};
+use crate::link::complex::{narrow, wide};
 use crate::{Error, Result};
 
 /// Symbols read at a time.
@@ -62,8 +62,11 @@ fn open(path: &Path) -> Result<ArrayReader> {
 }
 
 fn read(array: &ArrayReader, symbols: Range<usize>) -> Result<Vec<Symbol>> {
-    let wide = |x: &Complex32| Complex64::new(x.re.into(), x.im.into());
-    Ok(array.read(0, symbols)?.outer_iter().map(|row| row.iter().map(wide).collect()).collect())
+    Ok(array
+        .read(0, symbols)?
+        .outer_iter()
+        .map(|row| row.iter().copied().map(wide).collect())
+        .collect())
 }
 
 fn batches(symbols: Range<usize>) -> impl Iterator<Item = Range<usize>> {
@@ -134,10 +137,8 @@ impl Arguments {
         let bar = console::progress("equalising", data.len() as u64);
         for batch in batches(data.clone()) {
             let bins = core.run(&read(&samples, batch.clone())?)?;
-            let narrow = |(symbol, k): (usize, usize)| {
-                Complex32::new(bins[symbol][k].re as f32, bins[symbol][k].im as f32)
-            };
-            output.append(Array2::from_shape_fn((batch.len(), size), narrow).view())?;
+            let bin = |(symbol, k): (usize, usize)| narrow(bins[symbol][k]);
+            output.append(Array2::from_shape_fn((batch.len(), size), bin).view())?;
             bar.inc(batch.len() as u64);
         }
         drop(bar);

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
-use super::phasor::turn;
+use super::complex::turn;
 
 /// A forward and an inverse FFT of one size, unscaled, with their working space.
 pub(crate) struct Transforms {

@@ -12,6 +12,7 @@ use num_complex::{Complex32, Complex64};
 use rand::{Rng, RngExt};
 use serde::Serialize;
 
+use super::complex::narrow;
 use crate::lte::{Cell, SUBCARRIER_SPACING_HZ};
 use crate::{Error, Result};
 
@@ -172,10 +173,6 @@ impl Channel {
 
 fn turn(cycles: f64) -> Complex64 {
     Complex64::cis(TAU * cycles)
-}
-
-fn narrow(value: Complex64) -> Complex32 {
-    Complex32::new(value.re as f32, value.im as f32)
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -7,7 +7,8 @@
 use ndarray::{Array3, s};
 use num_complex::{Complex32, Complex64};
 
-use super::phasor::{Phasor, wide};
+use super::complex::wide;
+use super::phasor::Phasor;
 use crate::lte::{Cell, CyclicPrefix, Duplex, Spans, pilots};
 
 /// A subframe is MBSFN if that is e to this power times likelier than not.

@@ -2,6 +2,7 @@
 
 pub(crate) mod adc;
 mod chirp;
+pub(crate) mod complex;
 pub mod detector;
 pub mod fading;
 pub(crate) mod fold;

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::iter::Sum;
 use std::ops::{Add, AddAssign};
 
-use num_complex::{Complex32, Complex64};
+use num_complex::Complex64;
 
 /// The terms' sum, and enough to tell how far to trust it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -55,24 +55,4 @@ impl Sum for Phasor {
     fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
         terms.fold(Self::default(), Add::add)
     }
-}
-
-/// Products of samples need the range of `f64`.
-pub(crate) fn wide(value: Complex32) -> Complex64 {
-    Complex64::new(value.re.into(), value.im.into())
-}
-
-/// exp(j 2π `cycles`).
-pub(crate) fn turn(cycles: f64) -> Complex32 {
-    Complex32::cis((TAU * (cycles - cycles.round())) as f32)
-}
-
-/// [`turn`] of `first`, `first + step`, and so on.
-pub(crate) fn turns(first: f64, step: f64) -> impl Iterator<Item = Complex32> {
-    let (mut now, step) = (Complex64::cis(TAU * first.fract()), Complex64::cis(TAU * step));
-    std::iter::repeat_with(move || {
-        let value = Complex32::new(now.re as f32, now.im as f32);
-        now *= step;
-        value
-    })
 }

@@ -12,8 +12,8 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use super::chirp::Chirp;
+use super::complex::{turn, turns, wide};
 use super::fading::{Channel, Path, within};
-use super::phasor::{turn, turns, wide};
 use super::receiver::{MAX_ANTENNAS, MAX_RATE_HZ, MIN_RATE_HZ, Step};
 use super::transmitter::Transmitter;
 use crate::files::Samples;

@@ -12,6 +12,7 @@ use super::{
 };
 use crate::Result;
 use crate::engine::Choice;
+use crate::link::complex::wide;
 use crate::link::modulation::{Constellation, Modulation};
 use crate::link::simulation::Estimate;
 
@@ -93,14 +94,7 @@ impl Link {
         let [qpsk, data] = [Modulation::Qpsk, self.modulation].map(Constellation::new);
         let mut draw = |from: &Constellation, count: usize| -> Vec<Symbol> {
             let mut point = |_| from.points[random.random_range(0..from.points.len())];
-            (0..count)
-                .map(|_| {
-                    (0..SIZE)
-                        .map(&mut point)
-                        .map(|x| Complex64::new(x.re.into(), x.im.into()))
-                        .collect()
-                })
-                .collect()
+            (0..count).map(|_| (0..SIZE).map(&mut point).map(wide).collect()).collect()
         };
         let (training, sent) = (draw(&qpsk, TRAINING_SYMBOLS), draw(&data, self.symbols));
         // The noise is added before the converter, so it meets the mismatches too (eq. 4).

@@ -1,9 +1,10 @@
 //! Linear MMSE detection, which treats what is left of the other layers as Gaussian noise.
 
 use nalgebra::{Matrix4, Vector4};
-use num_complex::{Complex32, Complex64};
+use num_complex::Complex64;
 
 use super::{Constellation, Vector};
+use crate::link::complex::{narrow, wide};
 
 /// Writes LLRs times the noise power.
 pub fn detect(
@@ -13,7 +14,6 @@ pub fn detect(
     noise_power: f32,
     llrs: &mut [f32],
 ) {
-    let wide = |z: Complex32| Complex64::new(z.re.into(), z.im.into());
     let h =
         Matrix4::from_fn(|rx, layer| columns.get(layer).map_or(Complex64::ZERO, |h| wide(h[rx])));
     let noise_power = f64::from(noise_power);
@@ -25,8 +25,7 @@ pub fn detect(
     for (layer, llrs) in llrs.chunks_mut(constellation.bits).enumerate() {
         // With an error e = σ² inverse, the estimate is (1 − e) x plus noise of power e (1 − e).
         let weight = inverse[(layer, layer)].re.recip();
-        let matched = estimates[layer] * weight;
-        let matched = Complex32::new(matched.re as f32, matched.im as f32);
+        let matched = narrow(estimates[layer] * weight);
         constellation.demap(matched, (weight - noise_power) as f32, llrs);
     }
 }

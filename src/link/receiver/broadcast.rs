@@ -4,7 +4,7 @@ use ndarray::Array4;
 use num_complex::Complex32;
 
 use crate::engine::Subframe;
-use crate::link::phasor::wide;
+use crate::link::complex::wide;
 use crate::link::reference::pilot_rows;
 use crate::lte::{Cell, diversity, pbch};
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::Result;
 use crate::files::Signal;
-use crate::link::phasor::wide;
+use crate::link::complex::wide;
 use crate::lte::FRAME_S;
 
 /// The level is kept for this many parts of the recording at most.

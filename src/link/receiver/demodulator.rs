@@ -10,7 +10,7 @@ use num_complex::Complex32;
 use super::track::Track;
 use super::window::{Window, padded};
 use crate::link::chirp::Chirp;
-use crate::link::phasor::turns;
+use crate::link::complex::turns;
 use crate::lte::{CyclicPrefix, SYMBOL_S};
 
 /// The share of the prefix that is left for paths earlier than the mean. Most echoes are later.

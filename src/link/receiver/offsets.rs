@@ -5,7 +5,8 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use crate::engine::Subframe;
-use crate::link::phasor::{Phasor, wide};
+use crate::link::complex::wide;
+use crate::link::phasor::Phasor;
 use crate::link::reference::pilot_rows;
 use crate::lte::{Cell, FRAME_S, SUBCARRIER_SPACING_HZ, SUBFRAME_S};
 

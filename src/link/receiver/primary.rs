@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::window::{Window, padded};
 use super::{MAX_CLOCK_PPM, MIN_RATE_HZ};
 use crate::link::chirp::Transforms;
-use crate::link::phasor::turn;
+use crate::link::complex::turn;
 use crate::lte::{SUBCARRIER_SPACING_HZ, sync};
 
 /// Samples in a symbol, and in a half-frame.

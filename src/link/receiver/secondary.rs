@@ -10,7 +10,8 @@ use super::demodulator::Demodulator;
 use super::primary::Peak;
 use super::track::Track;
 use super::window::Window;
-use crate::link::phasor::{Phasor, wide};
+use crate::link::complex::wide;
+use crate::link::phasor::Phasor;
 use crate::lte::sync::{self, LENGTH};
 use crate::lte::{CyclicPrefix, Duplex, FRAME_S, MIN_PRB};
 

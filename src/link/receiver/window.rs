@@ -9,7 +9,7 @@ use num_complex::Complex32;
 use super::MIN_RATE_HZ;
 use crate::Result;
 use crate::files::Signal;
-use crate::link::phasor::{turns, wide};
+use crate::link::complex::{narrow, turns, wide};
 use crate::lte::FRAME_S;
 
 /// Half the length of the decimating filter, in samples of its output.
@@ -52,8 +52,7 @@ impl Window {
         for samples in &mut antennas {
             let mean = samples.iter().map(|&x| wide(x)).sum::<num_complex::Complex64>()
                 / samples.len() as f64;
-            let mean = Complex32::new(mean.re as f32, mean.im as f32);
-            samples.iter_mut().for_each(|x| *x -= mean);
+            samples.iter_mut().for_each(|x| *x -= narrow(mean));
         }
         Ok(Self { start_s: sample(times.start) as f64 / rate_hz, rate_hz, antennas })
     }

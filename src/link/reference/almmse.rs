@@ -10,6 +10,7 @@ use super::ls::pilot_rows;
 use crate::Result;
 use crate::cores::almmse::window::{ROWS, TAPS, interpolation, place};
 use crate::engine::{Estimator, Subframe};
+use crate::link::complex::{narrow, wide};
 use crate::lte::Cell;
 
 type Matrix = Matrix4<Complex64>;
@@ -77,7 +78,7 @@ pub struct Almmse {
 }
 
 fn vector(pilots: &[Complex32]) -> Vector4<Complex64> {
-    Vector4::from_fn(|tap, _| Complex64::new(pilots[tap].re.into(), pilots[tap].im.into()))
+    Vector4::from_fn(|tap, _| wide(pilots[tap]))
 }
 
 impl Almmse {
@@ -136,8 +137,7 @@ impl Estimator for Almmse {
             for half in comb.values.chunks(comb.values.len() / 2) {
                 estimates.extend((0..3 * half.len()).map(|subcarrier| {
                     let (start, row) = place(subcarrier, comb.first_subcarrier, half.len());
-                    let h = (filter[row] * vector(&half[start..]))[0];
-                    Complex32::new(h.re as f32, h.im as f32)
+                    narrow((filter[row] * vector(&half[start..]))[0])
                 }));
             }
             estimates

@@ -12,6 +12,7 @@ use num_complex::{Complex32, Complex64};
 
 use super::ls::{PilotRow, pilot_rows};
 use crate::engine::{Estimator, Subframe};
+use crate::link::complex::{narrow, wide};
 use crate::link::fading::{Channel, Grid};
 use crate::lte::Cell;
 use crate::{Error, Result};
@@ -31,10 +32,6 @@ pub struct Lmmse {
     modes: Matrix,
     /// The inverse of the weights' normal matrix, by port and number of pilot symbols.
     inverses: HashMap<(usize, usize), Matrix>,
-}
-
-fn wide(value: Complex32) -> Complex64 {
-    Complex64::new(value.re.into(), value.im.into())
 }
 
 impl Lmmse {
@@ -104,7 +101,7 @@ impl Estimator for Lmmse {
         for (rx, port) in ndarray::indices((antennas, cell.ports)) {
             let path = self.path(port, &pilot_rows(&cell, subframe, rx, port))?;
             for (out, value) in h.slice_mut(s![rx, port, .., ..]).iter_mut().zip(&path) {
-                *out = Complex32::new(value.re as f32, value.im as f32);
+                *out = narrow(*value);
             }
         }
         Ok(h)

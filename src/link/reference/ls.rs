@@ -81,15 +81,6 @@ pub(super) fn lines_in_time(
     Ok(h)
 }
 
-/// [`lines_in_time`], where every row is treated alike.
-pub(super) fn by_rows(
-    cell: &Cell,
-    subframe: &Subframe,
-    across: impl Fn(&PilotRow) -> Vec<Complex32>,
-) -> Array4<Complex32> {
-    lines_in_time(cell, subframe, |_, _, row| Ok(across(row))).expect("no row fails")
-}
-
 impl Estimator for Ls {
     fn estimate(&mut self, subframe: &Subframe) -> Result<Array4<Complex32>> {
         lines_in_time(&self.0, subframe, |_, _, row| Ok(self.across_the_band(row)))

@@ -6,10 +6,11 @@ use nalgebra::DMatrix;
 use ndarray::Array4;
 use num_complex::{Complex32, Complex64};
 
-use super::ls::{PilotRow, by_rows};
+use super::ls::lines_in_time;
 use crate::Result;
 use crate::cores::dft_windowed::{KEPT, POINTS, padding, segments};
 use crate::engine::{Estimator, Subframe};
+use crate::link::complex::narrow;
 use crate::lte::{Cell, SUBCARRIER_SPACING_HZ};
 
 /// `[subcarrier, pilot]`.
@@ -39,7 +40,6 @@ pub struct RowFilter {
 
 impl RowFilter {
     fn new(cell: &Cell, matrix: impl Fn(usize) -> Matrix) -> Self {
-        let narrow = |z: Complex64| Complex32::new(z.re as f32, z.im as f32);
         Self { cell: *cell, matrices: [0, 3].map(|half| matrix(cell.id % 3 + half).map(narrow)) }
     }
 
@@ -99,9 +99,9 @@ impl RowFilter {
 
 impl Estimator for RowFilter {
     fn estimate(&mut self, subframe: &Subframe) -> Result<Array4<Complex32>> {
-        Ok(by_rows(&self.cell, subframe, |row: &PilotRow| {
+        lines_in_time(&self.cell, subframe, |_, _, row| {
             let pilots = nalgebra::DVector::from_column_slice(&row.values);
-            (&self.matrices[row.first_subcarrier / 3] * pilots).data.into()
-        }))
+            Ok((&self.matrices[row.first_subcarrier / 3] * pilots).data.into())
+        })
     }
 }
