@@ -116,7 +116,7 @@ impl Spans {
         })))
     }
 
-    /// Every TDD frame that can be told from its pilots, with its configuration and DwPTS.
+    /// Every TDD frame that can be told from its pilots.
     pub(crate) fn every_tdd(cp: CyclicPrefix) -> impl Iterator<Item = Self> {
         let lengths = move |c| cp.dwpts_lengths().map(|dwpts| Self::tdd(cp, c, dwpts));
         (0..TDD_PATTERNS.len()).flat_map(lengths).flatten()

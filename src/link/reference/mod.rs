@@ -1,6 +1,7 @@
 //! Floating-point estimators, which say how good the cores are.
 
 mod almmse;
+mod around_core;
 mod averaged;
 mod dft;
 mod lmmse;
@@ -9,8 +10,8 @@ pub(crate) mod qr;
 mod row_filter;
 
 pub use almmse::{Almmse, Precision};
+pub(crate) use around_core::AroundCore;
 pub use averaged::AveragedLs;
-pub(crate) use dft::AroundCore;
 pub use dft::{Dft, PrintedDft, bits_saved};
 pub use lmmse::Lmmse;
 pub use ls::Ls;
