@@ -6,11 +6,10 @@ use clap::Args;
 
 use super::console;
 use super::frame::FrameOptions;
+use super::grid::{channel_shape, for_each_subframe, survey};
 use super::options::EstimatorOptions;
-use crate::engine::Subframe;
 use crate::files::{ArrayWriter, GridFile, spare_inputs};
 use crate::link::fold::Claim;
-use crate::link::survey::Survey;
 use crate::lte::Cell;
 use crate::{Error, Result};
 
@@ -60,22 +59,15 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let grid = GridFile::new(&array, arguments.frame.cp)?;
     let cell = Cell::new(arguments.cell_id, grid.prb(), arguments.ports, arguments.frame.cp)?;
     let claim = Claim { cell, first_subframe: arguments.subframe.into(), spans };
-    let (rx, subframes) = (grid.antennas(), grid.subframe_count());
-    let shape = [rx, cell.ports, subframes * cell.symbols(), cell.subcarriers()];
+    let shape = channel_shape(&grid, &claim);
     let mut output = ArrayWriter::create(&arguments.output, &shape, 2)?;
 
-    let survey = survey(&grid, &claim, arguments.force)?;
-    // Extrapolating from noisy pilots can pass the grid's own peak by more than half.
-    let full_scale = arguments.full_scale.unwrap_or(2.0 * survey.level.full_scale());
-    let mut estimator = choice.estimator(&cell, rx, full_scale)?;
-    let bar = console::progress("estimating", subframes as u64);
-    grid.for_each_subframe(subframes, |index, grid| {
-        let number = (claim.first_subframe + index) % 10;
-        let h = estimator.estimate(&Subframe { number, span: spans.0[number], grid })?;
-        bar.inc(1);
-        output.append(h.view())
+    let surveyed = survey(&grid, &claim, arguments.force)?;
+    let full_scale = arguments.full_scale.unwrap_or(surveyed);
+    let mut estimator = choice.estimator(&cell, grid.antennas(), full_scale)?;
+    for_each_subframe(&grid, &claim, "estimating", |subframe| {
+        output.append(estimator.estimate(subframe)?.view())
     })?;
-    drop(bar);
     estimator.finish()?;
     output.commit()?;
 
@@ -86,17 +78,4 @@ pub fn run(arguments: Arguments) -> Result<()> {
     }
     console::print(format!("wrote {}: {shape:?}", arguments.output.display()))?;
     console::describe(&measurements).map_or(Ok(()), console::print)
-}
-
-/// Reads the grid once, and stops or warns if it is not what the options say.
-pub(super) fn survey(grid: &GridFile, claim: &Claim, force: bool) -> Result<Survey> {
-    let survey = Survey::of(grid)?;
-    if !force && let Some(mistake) = survey.mistake(grid, claim)? {
-        return Err(grid.fault(format!(
-            "lacks the pilots of cell {} from subframe {}; {mistake} (--force goes on regardless)",
-            claim.cell.id, claim.first_subframe
-        )));
-    }
-    survey.doubts(claim).iter().for_each(console::warn);
-    Ok(survey)
 }

@@ -17,6 +17,7 @@ mod estimate;
 mod export;
 mod frame;
 mod generate;
+mod grid;
 mod options;
 mod qr;
 mod report;

@@ -8,10 +8,9 @@ use ndarray::{Array1, Array4, Ix4};
 use num_complex::Complex32;
 
 use super::console;
-use super::estimate::survey;
 use super::frame::FrameOptions;
+use super::grid::{channel_shape, for_each_subframe, survey};
 use super::options::EngineOptions;
-use crate::engine::Subframe;
 use crate::engine::qr::{AdaptiveQr, ChannelQr, Distance, Factorisation, Work};
 use crate::files::{Archive, ArrayReader, ArrayWriter, GridFile, spare_inputs};
 use crate::link::fold::Claim;
@@ -163,20 +162,13 @@ fn from_grid(arguments: &Arguments, path: &Path) -> Result<(Results, Work)> {
     let (id, ports) = arguments.cell_id.zip(arguments.ports).expect("a grid requires them");
     let cell = Cell::new(id, grid.prb(), ports, cp)?;
     let claim = Claim { cell, first_subframe: arguments.subframe.into(), spans };
-    let (rx, subframes) = (grid.antennas(), grid.subframe_count());
-    let shape = [rx, ports, subframes * cell.symbols(), cell.subcarriers()];
-    let mut results = Results::create(&arguments.output, shape)?;
+    let mut results = Results::create(&arguments.output, channel_shape(&grid, &claim))?;
 
-    // As in `chest estimate`, there is room for extrapolation.
-    let full_scale = 2.0 * survey(&grid, &claim, arguments.force)?.level.full_scale();
+    let full_scale = survey(&grid, &claim, arguments.force)?;
     let choice = arguments.engine.choice("qr-adaptive");
-    let mut core = AdaptiveQr::new(&choice, &cell, rx, full_scale, distance, snr_db)?;
-    let bar = console::progress("decomposing", subframes as u64);
-    grid.for_each_subframe(subframes, |index, grid| {
-        let number = (claim.first_subframe + index) % 10;
-        let factors = core.decompose(&Subframe { number, span: spans.0[number], grid })?;
-        bar.inc(1);
-        results.append(&factors, core.work().distance)
+    let mut core = AdaptiveQr::new(&choice, &cell, grid.antennas(), full_scale, distance, snr_db)?;
+    for_each_subframe(&grid, &claim, "decomposing", |subframe| {
+        results.append(&core.decompose(subframe)?, core.work().distance)
     })?;
     Ok((results, core.finish()?))
 }
