@@ -3,6 +3,7 @@
 use clap::Args;
 use serde_json::json;
 
+use super::console;
 use crate::Result;
 use crate::cores::{self, Entry, Kind, Parameter};
 
@@ -35,15 +36,19 @@ pub fn run(arguments: Arguments) -> Result<()> {
         None => cores::catalogue(),
     };
     if arguments.json {
-        println!("{:#}", json!({"cores": entries.iter().map(describe).collect::<Vec<_>>()}));
-        return Ok(());
+        let cores: Vec<_> = entries.iter().map(describe).collect();
+        return console::print_json(&json!({ "cores": cores }));
     }
     for entry in entries {
         let kind = if entry.kind == Kind::Estimator { " (estimator)" } else { "" };
-        println!("{}{kind}: {}", entry.name, entry.summary);
+        console::print(format!("{}{kind}: {}", entry.name, entry.summary))?;
         for parameter in entry.parameters {
             let setting = format!("{}={}", parameter.name, parameter.default);
-            println!("    {setting:20} {} ({})", parameter.help, parameter.allowed());
+            console::print(format!(
+                "    {setting:20} {} ({})",
+                parameter.help,
+                parameter.allowed()
+            ))?;
         }
     }
     Ok(())

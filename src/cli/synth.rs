@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 use serde::Serialize;
 
+use super::console;
 use super::options::ParameterOptions;
 use crate::Result;
 use crate::cores::{self, Build};
@@ -120,49 +121,52 @@ impl Arguments {
     }
 }
 
-fn row(name: &str, value: impl std::fmt::Display) {
-    println!("{name:18}{value}");
+fn row(name: &str, value: impl std::fmt::Display) -> Result<()> {
+    console::print(format!("{name:18}{value}"))
 }
 
 impl Figures {
-    fn print(&self) {
-        row("design", &self.top);
-        self.device.iter().for_each(|device| row("device", device));
+    fn print(&self) -> Result<()> {
+        row("design", &self.top)?;
+        self.device.iter().try_for_each(|device| row("device", device))?;
         if let Some(resources) = &self.resources {
-            row("LUTs", resources.luts);
-            row("flip-flops", resources.flip_flops);
-            row("DSPs", resources.dsps);
-            row("block RAMs", resources.brams);
-            resources
-                .shortfalls
-                .iter()
-                .for_each(|what| row("does not fit", format!("needs {what}")));
+            row("LUTs", resources.luts)?;
+            row("flip-flops", resources.flip_flops)?;
+            row("DSPs", resources.dsps)?;
+            row("block RAMs", resources.brams)?;
+            for what in &resources.shortfalls {
+                row("does not fit", format!("needs {what}"))?;
+            }
         }
         if let Some(gates) = &self.gates {
-            row("gates", format!("{} (NAND2, estimated, memories apart)", gates.gate_equivalents));
-            row("memory bits", gates.memory_bits);
+            row("gates", format!("{} (NAND2, estimated, memories apart)", gates.gate_equivalents))?;
+            row("memory bits", gates.memory_bits)?;
             for (kind, count) in &gates.uncounted_cells {
-                row("not in the gates", format!("{count} of {kind}"));
+                row("not in the gates", format!("{count} of {kind}"))?;
             }
         }
         if let Some(timing) = &self.timing {
-            row("clock", format!("{:.1} MHz", timing.fmax_mhz));
-            row("slowest path from", &timing.critical_path[0]);
-            row("               to", &timing.critical_path[1]);
-            row("log", &timing.log);
+            row("clock", format!("{:.1} MHz", timing.fmax_mhz))?;
+            row("slowest path from", &timing.critical_path[0])?;
+            row("               to", &timing.critical_path[1])?;
+            row("log", &timing.log)?;
         }
         if let Some(speed) = &self.speed {
-            row("rate", format!("{:.1} million items a second", speed.items_per_second / 1e6));
+            row("rate", format!("{:.1} million items a second", speed.items_per_second / 1e6))?;
             let needed = format!("it takes {:.1} MHz", speed.realtime_mhz);
-            row("real time", format!("{:.2} times; {needed}", speed.realtime_factor));
-            row("latency", format!("{} clocks", speed.latency_clocks));
+            row("real time", format!("{:.2} times; {needed}", speed.realtime_factor))?;
+            row("latency", format!("{} clocks", speed.latency_clocks))?;
         }
         if let Some(instances) = &self.instances {
-            println!("\n{:>10}  {:>11}  instance", "gates", "memory bits");
+            console::print(format!("\n{:>10}  {:>11}  instance", "gates", "memory bits"))?;
             for (name, gates) in instances {
-                println!("{:10}  {:11}  {name}", gates.gate_equivalents, gates.memory_bits);
+                console::print(format!(
+                    "{:10}  {:11}  {name}",
+                    gates.gate_equivalents, gates.memory_bits
+                ))?;
             }
         }
+        Ok(())
     }
 }
 
@@ -177,10 +181,5 @@ pub fn run(arguments: Arguments) -> Result<()> {
             Figures { speed: speed.transpose()?, ..figures }
         }
     };
-    if arguments.json {
-        println!("{:#}", serde_json::json!(figures));
-    } else {
-        figures.print();
-    }
-    Ok(())
+    if arguments.json { console::print_json(&serde_json::json!(figures)) } else { figures.print() }
 }

@@ -53,3 +53,12 @@ fn a_trace_has_the_cores_signals_and_needs_the_rtl_engine() {
             && trace.lines().filter(|line| line.starts_with('#')).count() > 2 * 1008
     );
 }
+
+#[test]
+fn a_reader_that_has_gone_away_is_no_error() {
+    for line in ["cores", "cores --json", "completions bash"] {
+        let (folder, (_, closed)) = (Folder::new(), std::io::pipe().unwrap());
+        let output = folder.command(line).stdout(closed).output().unwrap();
+        assert!(output.status.success() && output.stderr.is_empty(), "{line}: {output:?}");
+    }
+}
