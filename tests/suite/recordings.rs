@@ -143,6 +143,7 @@ fn bad_files_and_settings_are_refused_with_their_cause() {
         ("decode a --rate fast", 2, "not a frequency"),
         ("decode a --start 1", 2, "outside the recording"),
         ("decode a --duration -1", 2, "more than 0"),
+        ("decode a --duration 1e-9", 1, "lasts 0.00 ms"),
         ("decode a --offset 1M", 2, "outside the recording"),
         ("decode a --channel 1", 2, "no channel 1"),
         ("decode a --plot p.jpg", 2, ".png or .svg"),

@@ -23,7 +23,7 @@ pub(super) struct Condition {
 impl Condition {
     pub fn of(signal: &dyn Signal) -> Result<Self> {
         let (chunk, total) = ((FRAME_S * signal.rate_hz()) as u64, signal.samples());
-        let chunks_per_part = total.div_ceil(chunk).div_ceil(PARTS);
+        let chunks_per_part = total.div_ceil(chunk).div_ceil(PARTS).max(1);
         let mut powers = vec![0.0f64; total.div_ceil(chunk * chunks_per_part) as usize];
         let mut extremes = [Extreme::default(); 2];
         for index in 0..total.div_ceil(chunk) {
