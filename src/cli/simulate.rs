@@ -29,7 +29,8 @@ use crate::{Error, Result};
 )]
 pub struct Arguments {
     /// Cores (`chest cores` lists them) and references: ls-float, ls-averaged, almmse-f64,
-    /// almmse-f16, almmse-f16-capped, lmmse, genie, perfect
+    /// almmse-f16, almmse-f16-capped, dft-plain, dft-windowed-float, robust-mmse, dft-float,
+    /// dft-printed, lmmse, genie, perfect
     #[arg(long, value_name = "NAMES", value_delimiter = ',', default_value = "ls,genie")]
     estimator: Vec<String>,
     /// How far along the receiver to go
@@ -222,6 +223,15 @@ pub fn run(arguments: Arguments) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::link::simulation::Reference;
+
+    #[test]
+    fn the_help_names_every_reference() {
+        let help = Arguments::augment_args(clap::Command::new("")).render_help().to_string();
+        for &reference in <Reference as clap::ValueEnum>::value_variants() {
+            assert!(help.contains(&Contender::Reference(reference).to_string()), "{reference:?}");
+        }
+    }
 
     #[test]
     fn snrs_are_ranges_and_lists() {
