@@ -1,21 +1,15 @@
 //! `chest report`.
 
-use std::path::Path;
-use std::process::{Command, Output};
-
 use serde_json::Value;
 
-fn report(arguments: &str, folder: &Path) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_chest"));
-    command.arg("report").args(arguments.split(' ')).arg("-o").arg(folder).output().unwrap()
-}
+use crate::program::Folder;
 
 #[test]
 fn a_part_has_the_same_figures_on_the_page_and_in_the_json() {
-    let folder = tempfile::tempdir().unwrap();
-    let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
-    std::fs::write(folder.path().join("notes"), "mine").unwrap();
-    assert!(report("--quick --only error", folder.path()).status.success());
+    let folder = Folder::new();
+    let read = |name| std::fs::read_to_string(folder.path(name)).unwrap();
+    std::fs::write(folder.path("notes"), "mine").unwrap();
+    folder.run("report --quick --only error -o .");
     let json: Value = serde_json::from_str(&read("report.json")).unwrap();
     assert_eq!(json["parts"].as_object().unwrap().keys().collect::<Vec<_>>(), ["error"]);
     let rows = json["parts"]["error"]["errors"].as_array().unwrap();
@@ -33,9 +27,5 @@ fn a_part_has_the_same_figures_on_the_page_and_in_the_json() {
 
 #[test]
 fn an_unknown_part_is_refused_with_the_known_ones() {
-    let folder = tempfile::tempdir().unwrap();
-    let output = report("--only magic", &folder.path().join("new"));
-    assert_eq!(output.status.code(), Some(2));
-    assert!(String::from_utf8_lossy(&output.stderr).contains("almmse"));
-    assert!(!folder.path().join("new").exists());
+    Folder::new().fails("report --only magic -o new", 2, "almmse");
 }

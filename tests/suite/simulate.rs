@@ -1,11 +1,11 @@
 //! The link simulator, against theory and as a command.
 
-use std::process::{Command, Output};
-
 use chest::link::detector::Detector;
 use chest::link::fading::Channel;
 use chest::link::modulation::Modulation;
 use chest::link::simulation::{Contender, Measure, Point, Scenario, sweep};
+
+use crate::program::Folder;
 
 fn scenario(profile: &str, doppler_hz: f64, snrs_db: &[f64]) -> Scenario {
     let mut scenario = Scenario::new(Channel::new(profile.parse().unwrap(), doppler_hz));
@@ -89,24 +89,15 @@ fn harq_delivers_where_single_transmissions_fail() {
     assert!(mbps(&without[0]) < 0.2 && (1.0..2.2).contains(&mbps(&with[0])), "{with:?}");
 }
 
-fn simulate(arguments: &str, threads: &str) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_chest"));
-    command
-        .arg("simulate")
-        .args(arguments.split(' '))
-        .env("RAYON_NUM_THREADS", threads)
-        .output()
-        .unwrap()
-}
-
 #[test]
 fn results_depend_on_the_seed_and_not_on_the_threads() {
     let run = |seed: u32, threads| {
-        let arguments =
-            format!("--json --measure throughput --prb 6 --drops 3 --snr -3,9 --seed {seed}");
-        serde_json::from_slice::<serde_json::Value>(&simulate(&arguments, threads).stdout).unwrap()
-            ["curves"]
-            .take()
+        let line = format!(
+            "simulate --json --measure throughput --prb 6 --drops 3 --snr -3,9 --seed {seed}"
+        );
+        let output =
+            Folder::new().command(&line).env("RAYON_NUM_THREADS", threads).output().unwrap();
+        serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["curves"].take()
     };
     assert_eq!(run(1, "1"), run(1, "3"));
     assert_ne!(run(1, "1"), run(2, "1"));
@@ -114,13 +105,9 @@ fn results_depend_on_the_seed_and_not_on_the_threads() {
 
 #[test]
 fn a_folder_gets_json_csv_and_plots() {
-    let folder = tempfile::tempdir().unwrap();
-    let output = folder.path().join("new");
-    let arguments = format!(
-        "--estimator lmmse,perfect --measure ber --drops 2 --snr 0,9 -o {}",
-        output.display()
-    );
-    assert!(simulate(&arguments, "2").status.success());
+    let folder = Folder::new();
+    folder.run("simulate --estimator lmmse,perfect --measure ber --drops 2 --snr 0,9 -o new");
+    let output = folder.path("new");
     let mut names: Vec<_> =
         std::fs::read_dir(&output).unwrap().map(|file| file.unwrap().file_name()).collect();
     names.sort();
@@ -147,11 +134,6 @@ fn a_link_that_cannot_be_is_refused_with_its_cause() {
         ("--estimator magic", "magic"),
         ("--channel 0:0,x", "NS:DB"),
     ] {
-        let output = simulate(arguments, "1");
-        let message = String::from_utf8_lossy(&output.stderr);
-        assert!(
-            output.status.code() == Some(2) && message.contains(cause),
-            "{arguments}: {message}"
-        );
+        Folder::new().fails(&format!("simulate {arguments}"), 2, cause);
     }
 }
