@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::Write;
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
 
@@ -44,6 +44,28 @@ fn one_signal_gives_one_result_in_every_format_and_as_one_of_two_channels() {
     assert_eq!(power_db(&folder.json("decode a --channel 1")), expected);
     power_db(&folder.json("decode a"));
     folder.fails("decode a --channel 0", 1, "silent");
+}
+
+#[test]
+#[ignore = "needs the sigmf Python package"]
+fn what_generate_writes_passes_the_sigmf_validator() {
+    let folder = Folder::new();
+    let validate = |names: &[&str]| {
+        let paths = names.iter().map(|name| folder.path(&format!("{name}.sigmf-meta")));
+        Command::new("sigmf_validate").args(paths).output().expect("./test.sh installs it")
+    };
+    let formats = ["cu8", "cs8", "cs16", "cu16_be", "ci32_be", "cu32", "cf32", "cf64"];
+    for (index, format) in formats.iter().enumerate() {
+        let radio = ["", "--rx 2 --tdd 1", "--rx 4 --rate 250M --channel 0:0,300:-3"][index % 3];
+        folder.run(&format!(
+            "generate --prb 6 --duration 0.001 --format {format} {radio} -o {format}"
+        ));
+    }
+    let verdict = validate(&formats);
+    assert!(verdict.status.success() && verdict.stderr.is_empty(), "{verdict:?}");
+    // The validator reads the samples too, and holds them to the checksum.
+    fs::write(folder.path("cu8.sigmf-data"), [0; 3840]).unwrap();
+    assert!(!validate(&["cu8"]).status.success());
 }
 
 #[test]
@@ -168,10 +190,7 @@ fn an_interrupt_leaves_no_output() {
         assert_eq!(child.try_wait().unwrap(), None);
         std::thread::sleep(std::time::Duration::from_millis(10));
     }
-    std::process::Command::new("sh")
-        .args(["-c", &format!("kill -INT {}", child.id())])
-        .status()
-        .unwrap();
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(130));
     assert_eq!(folder.names(), [""; 0]);
 }
@@ -183,7 +202,7 @@ fn a_write_that_fails_midway_leaves_the_old_output() {
     let folder = Folder::new();
     let old = generate(&folder, "");
     let script = "trap '' XFSZ; ulimit -f 200; exec \"$0\" generate -o \"$1\"";
-    let mut shell = std::process::Command::new("sh");
+    let mut shell = Command::new("sh");
     let output = shell
         .args(["-c", script, env!("CARGO_BIN_EXE_chest")])
         .arg(folder.path("a"))
