@@ -1,5 +1,7 @@
 //! A running core that takes a cell's resource grid: an estimator, or `qr-adaptive`.
 
+use std::cell::OnceCell;
+
 use super::{Choice, Runner, Subframe};
 use crate::cores::estimator::SAMPLE;
 use crate::cores::{Beats, Build, Burst};
@@ -11,7 +13,8 @@ pub(super) struct GridCore {
     pub runner: Box<dyn Runner>,
     /// The grid value at the core's full scale.
     pub full_scale: f32,
-    flags: Vec<String>,
+    /// Their names take as long to find as a dozen subframes, and a simulation never asks.
+    flags: OnceCell<Vec<String>>,
     /// A sample was clamped on its way in.
     clipped: bool,
 }
@@ -37,7 +40,7 @@ fn sized(choice: &Choice, cell: &Cell, rx: usize) -> Result<Build> {
 impl GridCore {
     pub fn start(choice: &Choice, cell: &Cell, rx: usize, full_scale: f32) -> Result<Self> {
         let (runner, build) = choice.start_at_least(sized(choice, cell, rx)?)?;
-        Ok(Self { flags: build.flags()?, build, runner, full_scale, clipped: false })
+        Ok(Self { flags: OnceCell::new(), build, runner, full_scale, clipped: false })
     }
 
     /// A subframe as the core's beats, still without settings.
@@ -69,10 +72,10 @@ impl GridCore {
 
     /// The names of the sticky flags that are up, and the numbers on `status`.
     pub fn readings(&self) -> (Vec<String>, Vec<i64>) {
+        let names = self.flags.get_or_init(|| self.build.flags().expect("a listed core has ports"));
         let mut flags = self.runner.readings();
-        let status = flags.split_off(self.flags.len());
-        let raised =
-            self.flags.iter().zip(flags).filter(|flag| flag.1 != 0).map(|flag| flag.0.clone());
+        let status = flags.split_off(names.len());
+        let raised = names.iter().zip(flags).filter(|flag| flag.1 != 0).map(|flag| flag.0.clone());
         (self.clipped.then(|| "input_clipped".into()).into_iter().chain(raised).collect(), status)
     }
 }
