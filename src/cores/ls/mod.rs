@@ -13,6 +13,7 @@ mod across;
 mod back;
 pub(super) mod line;
 pub(super) mod model;
+pub(super) mod pacer;
 pub(super) mod ring;
 pub(super) mod walker;
 pub(super) mod weights;
