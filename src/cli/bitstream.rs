@@ -73,7 +73,11 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let (toolchain, seed) = (arguments.tools, arguments.seed);
     let flow = Flow::new(&flow::Options { toolchain, seed, ..Default::default() })?;
     let realtime_mhz = Rate::of(&build)?.realtime_mhz(&build);
-    let pll = chosen.map_or_else(|| Pll::at_least(&board, realtime_mhz), Ok)?;
+    let pll = chosen.or_else(|| Pll::at_least(&board, realtime_mhz).ok()).ok_or_else(|| {
+        Error::usage(format!(
+            "real time takes {realtime_mhz:.0} MHz, more than the board can make: choose a --clock"
+        ))
+    })?;
     let made = board.bitstream(&flow, &build, pll)?;
     if arguments.simulate {
         let beats = engine::board::verify(&board.unpack(&flow, &made)?, made.serial, &build)?;

@@ -123,7 +123,7 @@ fn message<T>(outcome: Result<T>) -> String {
 #[test]
 #[ignore = "needs Verilator"]
 fn cores_pass_their_self_tests_and_give_their_models_bits() {
-    let mut builds = vec![small(), build("fft", "size=16")];
+    let mut builds = vec![small(), build("fft", "size=16"), build("adc", "size=64 lanes=4")];
     // CHEST_CORE picks another core's smallest build.
     if let Ok(name) = std::env::var("CHEST_CORE") {
         builds = vec![build(&name, cores::find(&name).unwrap().trials.last().unwrap())];

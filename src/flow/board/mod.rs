@@ -9,6 +9,7 @@
 //! ```
 
 mod bitstream;
+mod generator;
 mod link;
 mod packing;
 mod pattern;

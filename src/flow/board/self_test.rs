@@ -1,8 +1,9 @@
 //! Runs a pattern through the core after reset, and compares a checksum with the model's.
 
+use super::generator::Generator;
 use super::link::POLYNOMIAL;
 use super::packing::Packings;
-use super::pattern::{Generator, Pattern};
+use super::pattern::Pattern;
 use super::protocol::{FAILED, PASSED};
 use super::server::several;
 use super::uart::BYTE;
@@ -28,9 +29,9 @@ fn place(byte: usize) -> i64 {
     7 * byte as i64 % 25
 }
 
-fn checksum(build: &Build, packings: &Packings, pattern: &Pattern) -> i64 {
-    let mut output = Beats::default();
-    build.core.model().push(&pattern.burst(packings), &mut output);
+fn checksum(build: &Build, packings: &Packings, patterns: &[Pattern]) -> i64 {
+    let (mut model, mut output) = (build.core.model(), Beats::default());
+    patterns.iter().rev().for_each(|pattern| model.push(&pattern.burst(packings), &mut output));
     output.rows().fold(1, |sum, row| {
         let bytes = packings.source.pack(row).into_iter().enumerate();
         let stepped = sum >> 1 ^ ((sum & 1) * POLYNOMIAL);
@@ -43,6 +44,8 @@ pub(super) struct SelfTest {
     pattern: Vec<Output<i64>>,
     pattern_valid: Output<bool>,
     pattern_ready: Input<bool>,
+    /// The pattern is for `c_axis`.
+    loading: Output<bool>,
     s_axis_tvalid: Input<bool>,
     outcome: Vec<Input<i64>>,
     m_axis_tvalid: Input<bool>,
@@ -56,6 +59,7 @@ pub(super) struct SelfTest {
     led: Output<i64>,
 
     generator: Generator,
+    loader: Vec<Generator>,
     trial: Reg<Trial>,
     over: Reg<bool>,
     judged: Reg<i64>,
@@ -72,12 +76,14 @@ pub(super) struct SelfTest {
 }
 
 impl SelfTest {
-    pub fn new(build: &Build, packings: &Packings, pattern: &Pattern) -> Self {
+    /// It takes a pattern for each of the core's input streams.
+    pub fn new(build: &Build, packings: &Packings, patterns: &[Pattern]) -> Self {
         let bytes = packings.source.bytes();
         Self {
             pattern: several(packings.word_bytes(), || Output::new(BYTE)),
             pattern_valid: Output::default(),
             pattern_ready: Input::default(),
+            loading: Output::default(),
             s_axis_tvalid: Input::default(),
             outcome: several(bytes, || Input::new(BYTE)),
             m_axis_tvalid: Input::default(),
@@ -88,7 +94,8 @@ impl SelfTest {
             verdict: Output::new(unsigned(2)),
             restart: Output::default(),
             led: Output::new(BYTE),
-            generator: Generator::new(pattern),
+            generator: Generator::new(&patterns[0]),
+            loader: patterns[1..].iter().map(Generator::new).collect(),
             trial: Reg::default(),
             over: Reg::default(),
             judged: Reg::zeroed(unsigned(2)),
@@ -101,7 +108,7 @@ impl SelfTest {
             folded: Reg::new(SUM),
             adding: Reg::default(),
             sum: Reg::reset_to(SUM, 1),
-            _expected: checksum(build, packings, pattern),
+            _expected: checksum(build, packings, patterns),
         }
     }
 }
@@ -109,11 +116,23 @@ impl SelfTest {
 impl Logic for SelfTest {
     #[hdl_gen]
     fn update(&mut self) {
-        self.generator.advance.next = self.pattern_ready.val();
         self.pattern_valid.next = self.generator.valid.val() && !self.over.val();
         for i in 0..self.pattern.len() {
             self.pattern[i].next = self.generator.octets[i].val();
         }
+        self.loading.next = false;
+        for i in 0..self.loader.len() {
+            self.loader[i].advance.next = self.pattern_ready.val();
+            if !self.loader[i].finished.val() && !self.over.val() {
+                self.loading.next = true;
+                self.pattern_valid.next = self.loader[i].valid.val();
+                for j in 0..self.pattern.len() {
+                    self.pattern[j].next = self.loader[i].octets[j].val();
+                }
+            }
+        }
+        self.generator.advance.next = self.pattern_ready.val() && !self.loading.val();
+
         self.folding.next = 0;
         for i in 0..self.outcome.len() {
             self.folding.next =

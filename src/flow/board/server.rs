@@ -19,6 +19,7 @@ pub(super) struct Feeder {
     pattern: Vec<Input<i64>>,
     pattern_valid: Input<bool>,
     pattern_ready: Output<bool>,
+    loading: Input<bool>,
     word: Vec<Output<i64>>,
     settings: Vec<Output<i64>>,
     s_axis_tvalid: Output<bool>,
@@ -35,7 +36,9 @@ pub(super) struct Feeder {
     bytes_left: Reg<i64>,
     /// The command has all its bytes, and is being obeyed.
     obeying: Reg<bool>,
+    /// A beat is on offer; and it is the self-test's, for `c_axis`.
     offering: Reg<bool>,
+    second: Reg<bool>,
     carried: Wire<i64>,
     _bytes: usize,
 }
@@ -50,6 +53,7 @@ impl Feeder {
             pattern: several(bytes, || Input::new(BYTE)),
             pattern_valid: Input::default(),
             pattern_ready: Output::default(),
+            loading: Input::default(),
             word: several(bytes, || Output::new(BYTE)),
             settings: several(settings.len(), || Output::new(BYTE)),
             s_axis_tvalid: Output::default(),
@@ -64,6 +68,7 @@ impl Feeder {
             bytes_left: Reg::zeroed(up_to(bytes)),
             obeying: Reg::default(),
             offering: Reg::default(),
+            second: Reg::default(),
             carried: Wire::new(BYTE),
             _bytes: bytes,
         }
@@ -74,11 +79,15 @@ impl Logic for Feeder {
     #[hdl_gen]
     fn update(&mut self) {
         self.pattern_ready.next = !self.offering.val() || self.s_axis_tready.val();
+        if self.second.val() {
+            self.pattern_ready.next = !self.offering.val() || self.c_axis_tready.val();
+        }
         self.commands.ready.next =
             !self.testing.val() && !self.obeying.val() && !self.offering.val();
-        self.s_axis_tvalid.next = self.offering.val();
+        self.s_axis_tvalid.next = self.offering.val() && !self.second.val();
         if self.pattern_ready.val() {
             self.offering.next = self.pattern_valid.val();
+            self.second.next = self.loading.val();
         }
         self.carried.next = self.commands.data.val();
         for i in 0..self.held.len() {
@@ -97,7 +106,7 @@ impl Logic for Feeder {
             }
         }
 
-        self.c_axis_tvalid.next = self.obeying.val() && self.command.val() == bits(SECOND_BEAT);
+        self.c_axis_tvalid.next = (self.offering.val() && self.second.val()) || (self.obeying.val() && self.command.val() == bits(SECOND_BEAT));
         self.question.next = 0;
         if self.obeying.val() {
             self.obeying.next = false;

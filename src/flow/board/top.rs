@@ -55,7 +55,8 @@ fn scattered(name: &str, bytes: usize, packings: &[Packing]) -> String {
 pub(crate) fn around(build: &Build, serial: Serial) -> Result<Export> {
     let core = build.export()?;
     let (top, packings) = (format!("{}_board", core.top), Packings::of(&core.ports));
-    let pattern = Pattern::new(build, &packings)?;
+    let streams = (0..packings.sinks.len()).filter(|&stream| packings.sinks[stream].bits > 0);
+    let patterns: Vec<_> = streams.map(|stream| Pattern::new(build, &packings, stream)).collect::<Result<_>>()?;
     let (outcome_wire, outcome) = gathered("outcome", &packings.source);
     let (readings_wire, readings) = gathered("readings", &packings.readings);
     let constant = |byte: i64| format!("8'd{byte}");
@@ -66,12 +67,12 @@ pub(crate) fn around(build: &Build, serial: Serial) -> Result<Export> {
         result(IDENTIFY, (identity(build)? + "\n").bytes().map(|c| constant(c.into())).collect()),
     ];
     let (feeder, reporter) = (
-        Feeder::new(&packings, &packings.settings.pack(&pattern.settings)),
+        Feeder::new(&packings, &packings.settings.pack(&patterns[0].settings)),
         Reporter::new(records.each_ref().map(Vec::len)),
     );
     let (link, self_test) = (
         Link::new(serial.clocks_per_bit, serial.buffer_bytes),
-        SelfTest::new(build, &packings, &pattern),
+        SelfTest::new(build, &packings, &patterns),
     );
     let parts = [
         ("link", "rst", hdl::export(&link, &format!("{top}__link"))?),
