@@ -4,12 +4,18 @@ use super::plan::{SHORT_DELAY, StagePlan};
 use crate::hdl::prelude::*;
 
 bundle! {
-    /// What happens in one clock, for a stage of that delay.
-    struct Step(delay: usize) {
+    /// Whether a sample comes in this clock, and whether one goes.
+    struct Traffic {
         arrives: bool = (),
+        leaves: bool = (),
+    }
+}
+
+bundle! {
+    /// What happens to them, in a stage of that delay.
+    struct Step(delay: usize) {
         /// What arrives is the later sample of a butterfly.
         pairs: bool = (),
-        leaves: bool = (),
         write_address: i64 = index_of(delay).wrapping(),
         read_address: i64 = index_of(delay).wrapping(),
     }
@@ -39,7 +45,7 @@ impl Masks {
             stored: Input::new(word),
             earlier: Reg::new(word),
             later: Reg::new(word),
-            open: Reg::default(),
+            open: Reg::new(()),
             arrived: Reg::new(word),
         }
     }
@@ -76,6 +82,7 @@ pub(super) struct Butterfly {
     arrived: Reg<i64>,
     /// Counts what leaves: the sums, then the differences.
     left: Reg<i64>,
+    traffic: Delay<Traffic>,
     steps: Delay<Step>,
     later: Delay<Cx>,
     /// A long delay has a RAM and a register after it; a short one has cells.
@@ -106,7 +113,8 @@ impl Butterfly {
             clipped: Reg::default(),
             arrived: Reg::zeroed(index_of(delay << (1 + usize::from(plan.turns))).wrapping()),
             left: Reg::zeroed(index_of(2 * delay).wrapping()),
-            steps: Delay::zeroed(delay, lead),
+            traffic: Delay::zeroed((), lead),
+            steps: Delay::new(delay, lead),
             later: Delay::new(signed(plan.input.bits() + usize::from(plan.turns)), lead),
             ram: (0..long).map(|_| Ram::new(word, delay)).collect(),
             fetched: (0..long).map(|_| Reg::new(word)).collect(),
@@ -124,17 +132,18 @@ impl Butterfly {
 impl Logic for Butterfly {
     #[hdl_gen]
     fn update(&mut self) {
+        self.traffic.enable.next = self.enable.val();
         self.steps.enable.next = self.enable.val();
-        self.steps.early.next.arrives = self.valid.val();
+        self.traffic.early.next.arrives = self.valid.val();
         self.steps.early.next.pairs = (self.arrived.val() & bits(self._plan.delay)) != 0;
-        self.steps.early.next.leaves = (self.left.val() & bits(self._plan.delay)) != 0
+        self.traffic.early.next.leaves = (self.left.val() & bits(self._plan.delay)) != 0
             || (self.valid.val() && self.steps.early.val().pairs);
         self.steps.early.next.write_address = self.arrived.val();
         self.steps.early.next.read_address = self.left.val();
         if self.enable.val() && self.valid.val() {
             self.arrived.next = self.arrived.val() + 1;
         }
-        if self.enable.val() && self.steps.early.val().leaves {
+        if self.enable.val() && self.traffic.early.val().leaves {
             self.left.next = self.left.val() + 1;
         }
         self.later.enable.next = self.enable.val();
@@ -175,20 +184,20 @@ impl Logic for Butterfly {
             self.kept.next = self.fitted[1].val();
         }
         if self.enable.val() {
-            self.done.next = self.steps.late.val().leaves;
+            self.done.next = self.traffic.late.val().leaves;
             self.result.next = self.earlier.val();
             if bits(self._plan.masked) || self.steps.late.val().pairs {
                 self.result.next = self.fitted[0].val();
             }
         }
-        self.clipped.next = self.steps.late.val().arrives
+        self.clipped.next = self.traffic.late.val().arrives
             && self.steps.late.val().pairs
             && (self.fitted[0].clipped || self.fitted[1].clipped);
 
         for i in 0..self.ram.len() {
             self.ram[i].read.next = self.enable.val();
             self.ram[i].address.next = self.steps.early.val().read_address;
-            self.ram[i].write.next = self.enable.val() && self.steps.late.val().arrives;
+            self.ram[i].write.next = self.enable.val() && self.traffic.late.val().arrives;
             self.ram[i].write_address.next = self.steps.late.val().write_address;
             self.ram[i].write_data.next = self.kept.val();
             if self.enable.val() {
@@ -197,7 +206,7 @@ impl Logic for Butterfly {
         }
         for i in 0..self.cells.len() {
             if self.enable.val()
-                && self.steps.late.val().arrives
+                && self.traffic.late.val().arrives
                 && self.steps.late.val().write_address == i.to_bits()
             {
                 self.cells[i].next = self.kept.val();

@@ -165,11 +165,15 @@ impl Core for Design {
         };
         let mut frames: Vec<_> = (0..6).map(|frame| noise(size, frame % 3)).collect();
         if purpose == Purpose::Check {
-            // The most negative value; the corners that pile up most in one bin; lost framing.
+            // The most negative value; the corners that pile up most in one bin, towards each of its
+            // limits; lost framing.
             let rail = |part: i64| if part < 0 { least } else { most };
             let corner = |n| twiddle(n, 8, 8);
             frames.push(vec![Cx::new(least, least); size]);
-            frames.push((0..size).map(corner).map(|z| Cx::new(rail(z.re), rail(z.im))).collect());
+            for turn in [Cx::new(1, 0), Cx::J, Cx::new(-1, 0), -Cx::J] {
+                let turned = (0..size).map(|n| corner(n) * turn);
+                frames.push(turned.map(|z| Cx::new(rail(z.re), rail(z.im))).collect());
+            }
             frames.extend([size - 3, size + 2, 2 * size, 1, size].map(|length| noise(length, 1)));
         }
         frames.iter().map(|frame| burst(width, frame)).collect()

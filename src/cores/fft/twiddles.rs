@@ -26,11 +26,26 @@ pub(super) struct Order {
 }
 
 impl Order {
+    /// Low bits of an exponent that are rounded away, to shorten the table. What they would add to
+    /// a twiddle is at most a fifth of its lowest bit.
+    fn dropped(self) -> usize {
+        let finest = if self.fewest_luts { usize::MAX } else { self.width + 2 };
+        (self.period.ilog2() as usize).saturating_sub(finest)
+    }
+
+    /// The exponent that a [`Circle`] takes `exponent` for. Odd octants count backwards.
+    fn rounded(self, exponent: usize) -> usize {
+        let (dropped, is_odd) = (self.dropped(), exponent & (self.period / 8) != 0);
+        let half = ((1 << dropped) - usize::from(is_odd)) / 2;
+        (exponent + half) >> dropped << dropped
+    }
+
     pub fn twiddles(self) -> impl Iterator<Item = Cx> {
         let length = self.period / 4;
         (0..self.period).map(move |position| {
             let (quarter, place) = (position / length, position % length);
-            let value = twiddle(place * [0, 2, 1, 3][quarter], self.period, self.width);
+            let value =
+                twiddle(self.rounded(place * [0, 2, 1, 3][quarter]), self.period, self.width);
             if (quarter & self.negated).count_ones() == 1 { -value } else { value }
         })
     }
@@ -57,16 +72,20 @@ struct Circle {
 impl Circle {
     pub const LATENCY: usize = 4;
 
-    pub fn new(period: usize, width: usize) -> Self {
+    pub fn new(order: Order) -> Self {
+        let (Order { period, width, .. }, dropped) = (order, order.dropped());
         let (eighth, one, magnitude) = (period / 8, twiddle(0, period, width), unsigned(width - 1));
         Self {
             step: Input::default(),
             octant: Input::new(unsigned(3)),
             rest: Input::new(index_of(eighth).wrapping()),
             twiddle: Reg::reset_to(signed(width), one),
-            address: Reg::zeroed(up_to(eighth)),
+            address: Reg::zeroed(up_to(eighth >> dropped).rounding(dropped)),
             octants: Delay::zeroed(unsigned(3), Self::LATENCY - 1),
-            table: Rom::new(magnitude, (0..=eighth).map(|at| !twiddle(at, period, width))),
+            table: Rom::new(
+                magnitude,
+                (0..=eighth).step_by(1 << dropped).map(|at| !twiddle(at, period, width)),
+            ),
             primed: Reg::default(),
             word: Reg::reset_to(magnitude, one),
             swapped: Wire::new(magnitude),
@@ -142,7 +161,7 @@ impl Sequence {
             table: whole.then(|| Rom::new(word, order.twiddles())).into_iter().collect(),
             primed: Reg::default(),
             listed: (!folded).then(|| Reg::reset_to(word, one)).into_iter().collect(),
-            circle: folded.then(|| Circle::new(period, order.width)).into_iter().collect(),
+            circle: folded.then(|| Circle::new(order)).into_iter().collect(),
             exponent: Reg::zeroed(index_of(period)),
             quarter: Wire::new(unsigned(2)),
             _eighth_bits: period.ilog2() - 3,
