@@ -4,6 +4,7 @@
 //     what the FLAGS register must hold once the core is idle, before any corner case has raised one
 //   {{name}}_expected.hex  tdata, tlast, tuser
 //   {{name}}_readings.hex  the FLAGS register and each STATUS register, at the end
+//   {{name}}_due.hex       once so many beats have gone in, so many must come out before `idle`
 // Both streams pause at random, and the input is X while it is not valid.
 
 module {{name}}_tb;
@@ -26,13 +27,15 @@ module {{name}}_tb;
   wire [OUT_USER-1:0] out_user;
 
 {{core}}
-  integer inputs, outputs, registers, found, stream, i;
+  integer inputs, outputs, registers, debts, found, stream, i;
   integer clock = 0, quiet = 0, beats = 0;
   initial begin
     inputs = $fopen("{{name}}_input.hex", "r");
     outputs = $fopen("{{name}}_expected.hex", "r");
     registers = $fopen("{{name}}_readings.hex", "r");
-    if (inputs == 0 || outputs == 0 || registers == 0) $fatal(1, "FAIL: run this in the folder that has the .hex files");
+    debts = $fopen("{{name}}_due.hex", "r");
+    if (inputs == 0 || outputs == 0 || registers == 0 || debts == 0)
+      $fatal(1, "FAIL: run this in the folder that has the .hex files");
   end
 
   // Spells of full speed, gaps, stalls, and both; now and then one side stops for a long while.
@@ -55,6 +58,16 @@ module {{name}}_tb;
         in_valid <= 2'b01 << stream;
         {settings, in_data, in_last, in_user} <= {next_settings, next_data, next_last, next_user};
       end else all_sent <= 1;
+    end
+  end
+
+  integer sent = 0, due = 0, next_sent = 0, next_due = 0, listed = 2;
+  always @(posedge clk) if (!rst) begin
+    if (idle && beats < due) $fatal(1, "FAIL: idle is high with beat %0d still to come", beats);
+    if ((in_valid & in_ready) != 0) sent = sent + 1;
+    while (listed == 2 && sent >= next_sent) begin
+      due = next_due;
+      listed = $fscanf(debts, "%h %h\n", next_sent, next_due);
     end
   end
 

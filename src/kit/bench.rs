@@ -54,12 +54,15 @@ fn is_reading(register: &Register) -> bool {
     register.name == "FLAGS" || register.number >= FIRST_STATUS
 }
 
-fn vectors(kit: &Kit) -> [String; 3] {
+fn vectors(kit: &Kit) -> [String; 4] {
     let (mut model, mut output, mut input) =
         (kit.build.core.model(), Beats::default(), String::new());
+    let (mut sent, mut due) = (0, String::new());
     for burst in kit.build.core.stimulus(Purpose::Check, 1) {
         let is_early = output.is_empty();
         model.push(&burst, &mut output);
+        sent += burst.beats.len();
+        due += &format!("{sent:x} {:x}\n", output.len());
         let settings: String = words(kit, true, &burst.settings)
             .iter()
             .rev()
@@ -73,7 +76,7 @@ fn vectors(kit: &Kit) -> [String; 3] {
     }
     let readings =
         words(kit, false, &model.readings()).into_iter().map(|word| format!("{word:08x}\n"));
-    [input, columns(kit, "m_axis", &output, ""), readings.collect()]
+    [input, columns(kit, "m_axis", &output, ""), readings.collect(), due]
 }
 
 /// The core, tied to the bench's own names.
@@ -108,7 +111,7 @@ fn connections(kit: &Kit) -> String {
 }
 
 /// The ending of each file's name, and its text.
-pub(super) fn files(kit: &Kit) -> [(&'static str, String); 4] {
+pub(super) fn files(kit: &Kit) -> [(&'static str, String); 5] {
     let widest = |streams: &[&str], part| {
         streams
             .iter()
@@ -134,11 +137,12 @@ pub(super) fn files(kit: &Kit) -> [(&'static str, String); 4] {
         ("sizes", &sizes.map(|(name, size)| format!("  localparam {name} = {size};\n")).concat()),
         ("core", &connections(kit)),
     ];
-    let [input, expected, readings] = vectors(kit);
+    let [input, expected, readings, due] = vectors(kit);
     [
         ("_tb.v", fill(include_str!("../../sim/bench/tb.v"), &values)),
         ("_input.hex", input),
         ("_expected.hex", expected),
         ("_readings.hex", readings),
+        ("_due.hex", due),
     ]
 }
