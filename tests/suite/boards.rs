@@ -31,13 +31,15 @@ fn only_a_build_that_fits_and_meets_its_clock_leaves_a_bitstream_and_is_flashed(
     use std::os::unix::fs::PermissionsExt;
 
     let folder = Folder::new();
-    let small = "bitstream fft --board alchitry-cu --set size=8 --set in-bits=4 --set out-bits=4 -o .";
+    let small =
+        "bitstream fft --board alchitry-cu --set size=8 --set in-bits=4 --set out-bits=4 -o .";
     folder.fails(&format!("{small} --clock 200"), 1, "misses its clock of 200.0 MHz");
     folder.fails(&format!("{small} --set size=4096 --set out-bits=20"), 1, "block RAMs, of 32");
 
     // It stands in for the loader, and copies the file that it is given.
     let loader = folder.path("openFPGALoader");
-    std::fs::write(&loader, "#!/bin/sh\n[ \"$2\" = ice40_generic ] && cp \"$5\" flashed\n").unwrap();
+    std::fs::write(&loader, "#!/bin/sh\n[ \"$2\" = ice40_generic ] && cp \"$5\" flashed\n")
+        .unwrap();
     std::fs::set_permissions(&loader, std::fs::Permissions::from_mode(0o755)).unwrap();
     let path = format!("{}:{}", folder.path("").display(), std::env::var("PATH").unwrap());
     let status = folder.command(&format!("{small} --flash")).env("PATH", path).status().unwrap();

@@ -82,6 +82,7 @@ impl Logic for Back {
         self.walker.enable.next = self.sender.has_room.val() && !self.bands.busy.val();
         self.bands.job.next = self.conductor.job.val();
         self.bands.slot.next = self.walker.write_slot.val();
+        self.bands.target.next = self.transforms.target.val();
         self.bands.change.next = self.transforms.change.val();
         self.bands.port.next = self.walker.labels.val().port;
         self.bands.subcarrier.next = self.sender.subcarrier.val();

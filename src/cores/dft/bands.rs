@@ -2,8 +2,9 @@
 
 use super::conductor::Job;
 use super::design::Design;
-use super::transforms::Change;
+use super::transforms::Target;
 use crate::cores::estimator::SAMPLE;
+use crate::cores::increment::Coder;
 use crate::cores::ls::ring::Choice;
 use crate::hdl::prelude::*;
 
@@ -67,7 +68,8 @@ impl Logic for Bank {
 pub(super) struct Bands {
     pub job: Input<Job>,
     pub slot: Input<i64>,
-    pub change: Input<Change>,
+    pub target: Input<Target>,
+    pub change: Input<Cx>,
     pub clipped: Output<bool>,
     /// No read can be made in this clock.
     pub busy: Output<bool>,
@@ -80,7 +82,7 @@ pub(super) struct Bands {
     held_slot: Reg<i64>,
     /// The slot that is added to: the one before, or in a second pass its own.
     source: Reg<i64>,
-    changes: Delay<Change>,
+    targets: Delay<Target>,
     choice: Vec<Wire<Choice>>,
     before: Wire<Lanes<Cx>>,
     so_far: Reg<Cx>,
@@ -95,12 +97,14 @@ impl Bands {
     pub const LATENCY: usize = 3;
 
     pub fn new(design: &Design) -> Self {
+        const { assert!(Self::LATENCY + 1 == Coder::NOTICE, "a change must meet its sum so far") };
         let (size, increments) = (design.size, design.refresh.is_some());
         let (depth, samples) = (24 * size.prb * size.ports, (size.rx, SAMPLE));
         Self {
             job: Input::new(size),
             slot: Input::new(unsigned(2)),
-            change: Input::new(size),
+            target: Input::new(size),
+            change: Input::new(signed(design.scheme.result_bits)),
             clipped: Output::default(),
             busy: Output::default(),
             port: Input::new(unsigned(2)),
@@ -111,7 +115,7 @@ impl Bands {
             banks: (0..2).map(|_| Bank::new(size.rx, depth)).collect(),
             held_slot: Reg::zeroed(unsigned(2)),
             source: Reg::zeroed(unsigned(2).wrapping()),
-            changes: Delay::zeroed(size, usize::from(increments) * (Self::LATENCY + 1)),
+            targets: Delay::zeroed(size, usize::from(increments) * Coder::NOTICE),
             choice: (0..2).map(|_| Wire::default()).collect(),
             before: Wire::new(samples),
             so_far: Reg::new(SAMPLE),
@@ -129,7 +133,7 @@ impl Logic for Bands {
     fn update(&mut self) {
         self.held_slot.next = self.slot.val();
         self.source.next = self.held_slot.val() - (!self.job.val().rest).to_bits();
-        self.busy.next = bits(self._increments) && self.change.val().valid && !self.job.val().clear;
+        self.busy.next = bits(self._increments) && self.target.val().valid && !self.job.val().clear;
         for i in 0..2 {
             self.choice[i].next = self.choices.val()[i];
             self.banks[i].present.next = self.busy.val() || (self.choice[i].val()).present;
@@ -137,7 +141,7 @@ impl Logic for Bands {
                 | (self.port.val() << 1)
                 | (self.choice[i].val()).high.to_bits();
             if self.busy.val() {
-                self.banks[i].address.next = (self.change.val().subcarrier
+                self.banks[i].address.next = (self.target.val().subcarrier
                     << bits(self._page_bits))
                     | (self.job.val().port << 1)
                     | (self.source.val() >> 1);
@@ -159,14 +163,14 @@ impl Logic for Bands {
         if self.job.val().clear {
             self.so_far.next = Value::ZERO;
         }
-        self.changes.enable.next = true;
-        self.changes.early.next = self.change.val();
-        self.sum.next = self.changes.late.val().value;
+        self.targets.enable.next = true;
+        self.targets.early.next = self.target.val();
+        self.sum.next = self.change.val();
         if bits(self._increments) {
-            self.sum.next = self.changes.late.val().value + self.so_far.val();
+            self.sum.next = self.change.val() + self.so_far.val();
         }
-        self.writing.next = self.changes.late.val().valid;
-        self.write_address.next = (self.changes.late.val().subcarrier << bits(self._page_bits))
+        self.writing.next = self.targets.late.val().valid;
+        self.write_address.next = (self.targets.late.val().subcarrier << bits(self._page_bits))
             | (self.job.val().port << 1)
             | (self.held_slot.val() >> 1);
         self.clipped.next = self.writing.val() && self.sum.clipped;

@@ -9,9 +9,8 @@ use crate::hdl::prelude::*;
 pub(crate) const SPACING: usize = 6;
 /// A tap is Q1.17, which with its other part fills a block RAM's word.
 const TAP_BITS: usize = 18;
-/// The bits that a full estimate's taps are quantised to, and that its ramp's twiddles have.
-const FULL_BITS: usize = 11;
-const RAMP_BITS: usize = 9;
+/// The least bits of the ramp's twiddles, where it also turns full estimates.
+const RAMP_BITS: usize = 8;
 /// The cross-fade's weight has this many bits below a 64th.
 pub(super) const FADE_FRACTION: usize = 8;
 
@@ -75,9 +74,11 @@ impl Design {
             twiddle_bits: bits.twiddle,
             fewest_luts: false,
         };
-        // A full estimate's levels enter the inverse transform at the top of its word.
-        let gain = analysis.shift() - (SAMPLE.bits() - FULL_BITS - 1) as i64;
-        let full = Full { in_bits: FULL_BITS, word_bits: analysis.inner_bits(), gain };
+        // A full estimate needs no more bits than `dft`: the next increment makes good what it drops.
+        // Its levels enter the inverse transform at the top of its word.
+        let full_bits = (bits.input + 4).clamp(9, 11);
+        let gain = analysis.shift() - (SAMPLE.bits() - full_bits - 1) as i64;
+        let full = Full { in_bits: full_bits, word_bits: analysis.inner_bits(), gain };
         let scheme = Scheme {
             taps,
             tap_bits: TAP_BITS,

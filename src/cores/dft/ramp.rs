@@ -12,8 +12,8 @@ const LEAD: usize = Coder::LATENCY + 1;
 /// Clocks from the trial pass to the first real one, in which the output's scale settles.
 const GAP: usize = 6;
 
-/// Pass 0 goes twice, first as a trial. Pass `r` gives `level[n] exp(-j2πn(r - v) / 6N)`, for pilots from subcarrier `v`. Its transform
-/// is the channel at subcarriers `r`, `r + 6`, and so on.
+/// Pass `r` gives `level[n] exp(-j2πn(r - v) / 6N)`, for pilots from subcarrier `v`. Its transform
+/// is the channel at subcarriers `r`, `r + 6`, and so on. Pass 0 goes twice, first as a trial.
 ///
 /// Two of the passes are the taps as the two staggered rows of pilots see them. Feeding those back
 /// spares a wide multiplier that would undo `v` before the subtraction.
@@ -48,7 +48,9 @@ pub(super) struct Ramp {
     twiddle: Reg<Cx>,
     held: Reg<Cx>,
     valids: Delay<bool>,
+    /// What is fed back, but for its index, which is counted again at the far end.
     places: Delay<Place>,
+    landed: Reg<i64>,
     rotator: Rotator,
     _points: usize,
     _early: usize,
@@ -87,7 +89,8 @@ impl Ramp {
             twiddle: Reg::new(twiddle),
             held: Reg::new(scheme.level()),
             valids: Delay::zeroed((), LEAD + 1),
-            places: Delay::zeroed(places, LEAD + Rotator::LATENCY),
+            places: Delay::zeroed((1, 2), LEAD + Rotator::LATENCY),
+            landed: Reg::reset_to(index_of(points).wrapping(), design.early_taps() as i64),
             rotator: Rotator::new(product),
             _points: points,
             _early: design.early_taps(),
@@ -165,6 +168,10 @@ impl Logic for Ramp {
         {
             self.places.early.next.valid = false;
         }
+        if self.valid.val() {
+            self.landed.next = self.landed.val() + 1;
+        }
         self.feed_back.next = self.places.late.val();
+        self.feed_back.next.index = self.landed.val();
     }
 }

@@ -10,11 +10,10 @@ use crate::cores::increment::Coder;
 use crate::hdl::prelude::*;
 
 bundle! {
-    /// What a job gives for one subcarrier.
-    pub(super) struct Change(size: Size) {
+    /// The subcarrier that a job has a value for.
+    pub(super) struct Target(size: Size) {
         valid: bool = (),
         subcarrier: i64 = index_of(12 * size.prb).wrapping(),
-        value: Cx = signed(SAMPLE.bits() + 1),
     }
 }
 
@@ -29,7 +28,9 @@ pub(super) struct Transforms {
     pub sample: Input<Cx>,
     pub analysed: Output<bool>,
     pub spread: Reg<bool>,
-    pub change: Reg<Change>,
+    /// With increments it comes [`Coder::NOTICE`] clocks before its `change`, and otherwise with it.
+    pub target: Reg<Target>,
+    pub change: Reg<Cx>,
     pub clipped: Reg<bool>,
     pub too_fast: Output<bool>,
     pub hurried: Output<bool>,
@@ -62,7 +63,8 @@ impl Transforms {
             sample: Input::new(SAMPLE),
             analysed: Output::default(),
             spread: Reg::default(),
-            change: Reg::zeroed(design.size),
+            target: Reg::zeroed(design.size),
+            change: Reg::new(signed(scheme.result_bits)),
             clipped: Reg::default(),
             too_fast: Output::default(),
             hurried: Output::default(),
@@ -141,19 +143,22 @@ impl Logic for Transforms {
         }
 
         self.position.step.next = self.coder.done.val();
+        if bits(self._increments) {
+            self.position.step.next = self.coder.coming.val();
+        }
         self.spread.next = false;
         if self.restart.val() {
             self.pass.next = 0;
-        } else if self.coder.done.val() && self.position.last.val() {
+        } else if self.position.step.val() && self.position.last.val() {
             self.pass.next = self.pass.val() + 1;
             self.spread.next = self.pass.val() == bits(SPACING - 1);
         }
-        self.change.next.valid =
-            self.coder.done.val() && (self.position.reversed.val() >> 1) < self.job.val().prb;
-        self.change.next.subcarrier = (self.position.reversed.val() << 2)
+        self.target.next.valid =
+            self.position.step.val() && (self.position.reversed.val() >> 1) < self.job.val().prb;
+        self.target.next.subcarrier = (self.position.reversed.val() << 2)
             + (self.position.reversed.val() << 1)
             + self.pass.val();
-        self.change.next.value = self.coder.result.val();
+        self.change.next = self.coder.result.val();
         self.clipped.next =
             self.analysis.clipped.val() || self.synthesis.clipped.val() || self.coder.clipped.val();
     }

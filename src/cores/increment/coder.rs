@@ -54,6 +54,8 @@ pub(crate) struct Coder {
     pub word: Input<Cx>,
     pub wide_valid: Input<bool>,
     pub wide_word: Input<Cx>,
+    /// High [`Self::NOTICE`] clocks before `done`.
+    pub coming: Output<bool>,
     pub done: Output<bool>,
     pub result: Output<Cx>,
     pub clipped: Output<bool>,
@@ -79,6 +81,7 @@ impl Coder {
     pub const LATENCY: usize = Quantiser::LATENCY;
     /// From the last tap to the exponent, with a clock to spare.
     pub const SETTLING: usize = Feedback::LATENCY + 4;
+    pub const NOTICE: usize = Rescaler::NOTICE;
 
     pub fn new(scheme: &Scheme) -> Self {
         let (places, loops) = ((scheme.taps, scheme.pages), scheme.pages.min(1));
@@ -103,6 +106,7 @@ impl Coder {
             word: Input::new(signed(scheme.transform.inner_bits())),
             wide_valid: Input::default(),
             wide_word: Input::new(signed(scheme.full.map_or(1, |full| full.word_bits))),
+            coming: Output::default(),
             done: Output::default(),
             result: Output::new(signed(scheme.result_bits)),
             clipped: Output::default(),
@@ -193,6 +197,7 @@ impl Logic for Coder {
         self.rescaler.word.next = self.word.val();
         self.rescaler.wide_valid.next = self.wide_valid.val() && !self.probing.val();
         self.rescaler.wide_word.next = self.wide_word.val();
+        self.coming.next = self.rescaler.coming.val();
         self.done.next = self.rescaler.done.val();
         self.result.next = self.rescaler.result.val();
         self.clipped.next = self.rescaler.clipped.val();

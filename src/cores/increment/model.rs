@@ -67,7 +67,7 @@ impl CoderModel {
 
         let exponent = exponent as i64;
         if page.is_none() {
-            self.hurried = false;
+            self.hurried = true;
         } else if share != Share::Rest {
             let smalls =
                 levels.iter().filter(|z| z.re.abs().max(z.im.abs()) <= small(scheme)).count();
@@ -83,7 +83,7 @@ impl CoderModel {
 
     /// Takes the output's scale from the `words` of a trial transform.
     pub fn probe(&self, coded: &mut Coded, words: &[Cx]) {
-        let seen = words.iter().fold(0, |seen, &word| seen | magnitudes(word + (word >> 3)));
+        let seen = peak(words);
         coded.dropped = self.scheme.limits().filter(|&limit| seen >= limit).count() as i64;
     }
 

@@ -64,16 +64,14 @@ impl Logic for Loading {
     }
 }
 
-/// The same, from the words of a trial transform, with an eighth to spare for what lies between
-/// them. It is right three clocks after the last.
+/// The same, from the words of a trial transform. What lies between them can be a little larger,
+/// and is then clamped. It is right two clocks after the last.
 #[derive(LogicBlock)]
 pub(super) struct Probe {
     pub restart: Input<bool>,
     pub valid: Input<bool>,
     pub word: Input<Cx>,
     pub dropped: Reg<i64>,
-    held: Reg<bool>,
-    widened: Reg<Cx>,
     peak: Peak,
     /// The least word that needs each number of bits dropped.
     limits: Vec<Const<i64>>,
@@ -87,9 +85,7 @@ impl Probe {
             valid: Input::default(),
             word: Input::new(signed(inner)),
             dropped: Reg::zeroed(up_to(scheme.most_dropped())),
-            held: Reg::default(),
-            widened: Reg::new(signed(inner + 1)),
-            peak: Peak::new(signed(inner + 1)),
+            peak: Peak::new(signed(inner)),
             limits: Const::table(unsigned(inner), scheme.limits()),
         }
     }
@@ -98,11 +94,9 @@ impl Probe {
 impl Logic for Probe {
     #[hdl_gen]
     fn update(&mut self) {
-        self.held.next = self.valid.val();
-        self.widened.next = self.word.val() + (self.word.val() >> 3);
         self.peak.restart.next = self.restart.val();
-        self.peak.valid.next = self.held.val();
-        self.peak.value.next = self.widened.val();
+        self.peak.valid.next = self.valid.val();
+        self.peak.value.next = self.word.val();
         self.dropped.next = 0;
         for i in 0..self.limits.len() {
             if (self.peak.seen.val() & -self.limits[i].val()) != 0 {
@@ -126,6 +120,8 @@ pub(super) struct Rescaler {
     pub word: Input<Cx>,
     pub wide_valid: Input<bool>,
     pub wide_word: Input<Cx>,
+    /// High [`Self::NOTICE`] clocks before `done`.
+    pub coming: Output<bool>,
     pub done: Output<bool>,
     pub result: Reg<Cx>,
     pub clipped: Reg<bool>,
@@ -147,6 +143,8 @@ pub(super) struct Rescaler {
 }
 
 impl Rescaler {
+    pub const NOTICE: usize = 4;
+
     pub fn new(scheme: &Scheme) -> Self {
         let (inner, most_dropped) = (scheme.transform.inner_bits(), scheme.most_dropped());
         let (wide, (narrow_up, wide_up, down)) =
@@ -161,6 +159,7 @@ impl Rescaler {
             word: Input::new(signed(inner)),
             wide_valid: Input::default(),
             wide_word: Input::new(signed(wide)),
+            coming: Output::default(),
             done: Output::default(),
             result: Reg::new(scheme.result()),
             clipped: Reg::default(),
@@ -171,7 +170,7 @@ impl Rescaler {
             rounded: Reg::new(scheme.rounded()),
             tolerated: Wire::new(scheme.tolerated()),
             quantised: Wire::new(scheme.output()),
-            valids: Delay::zeroed((), 4),
+            valids: Delay::zeroed((), Self::NOTICE),
             chosen: Reg::new(signed(scheme.out_bits.max(wide))),
             raised: Reg::new(scheme.raised()),
             lowered: Reg::new(signed(scheme.raised().bits() + 1 - down).rounding_to_even(down)),
@@ -195,7 +194,8 @@ impl Logic for Rescaler {
         self.narrow.enable.next = self.enable.val();
         self.narrow.early.next = self.valid.val();
         self.valids.enable.next = self.enable.val();
-        self.valids.early.next = self.narrow.late.val() || self.wide_valid.val();
+        self.coming.next = self.narrow.late.val() || self.wide_valid.val();
+        self.valids.early.next = self.coming.val();
         self.tolerated.next = self.rounded.val();
         self.quantised.next = self.rounded.val();
         if self.enable.val() {

@@ -32,7 +32,7 @@ pub(super) struct Watch {
     pub exponent: Input<i64>,
     /// Sticky.
     pub too_fast: Reg<bool>,
-    /// The last increment would have gained from two passes. A full estimate forgets that.
+    /// The last increment would have gained from two passes. After a full estimate it is taken to be so.
     pub hurried: Reg<bool>,
     rough: Reg<bool>,
     peak: Peak,
@@ -90,7 +90,7 @@ impl Logic for Watch {
             self.smalls.next = self.smalls.val() + 1;
         }
         if self.restart.val() && self.clear.val() {
-            self.hurried.next = false;
+            self.hurried.next = true;
         } else if self.restart.val() && !self.rest.val() {
             self.hurried.next = self.rough.val() && self.smalls.val() > bits(self._third);
             self.run.next = 0;

@@ -106,7 +106,8 @@ impl Logic for Feeder {
             }
         }
 
-        self.c_axis_tvalid.next = (self.offering.val() && self.second.val()) || (self.obeying.val() && self.command.val() == bits(SECOND_BEAT));
+        self.c_axis_tvalid.next = (self.offering.val() && self.second.val())
+            || (self.obeying.val() && self.command.val() == bits(SECOND_BEAT));
         self.question.next = 0;
         if self.obeying.val() {
             self.obeying.next = false;

@@ -56,7 +56,8 @@ pub(crate) fn around(build: &Build, serial: Serial) -> Result<Export> {
     let core = build.export()?;
     let (top, packings) = (format!("{}_board", core.top), Packings::of(&core.ports));
     let streams = (0..packings.sinks.len()).filter(|&stream| packings.sinks[stream].bits > 0);
-    let patterns: Vec<_> = streams.map(|stream| Pattern::new(build, &packings, stream)).collect::<Result<_>>()?;
+    let patterns: Vec<_> =
+        streams.map(|stream| Pattern::new(build, &packings, stream)).collect::<Result<_>>()?;
     let (outcome_wire, outcome) = gathered("outcome", &packings.source);
     let (readings_wire, readings) = gathered("readings", &packings.readings);
     let constant = |byte: i64| format!("8'd{byte}");

@@ -34,6 +34,11 @@ fn contender(core: &str, settings: &str) -> String {
     format!("{core} {settings}").replace(' ', ":")
 }
 
+/// A saving in words, such as "rise by 3.0%".
+fn change(saved_percent: f64, [down, up]: [&str; 2]) -> String {
+    format!("{} by {:.1}%", if saved_percent < 0.0 { up } else { down }, saved_percent.abs())
+}
+
 fn figure_4() -> Chart {
     let curve = |name: &str, mark, snr_db| {
         let dopplers_hz = (0..=24).map(|step| 10f64.powf(f64::from(step) / 8.0));
@@ -157,13 +162,15 @@ fn table_1(lab: &Lab) -> Result<(Table, [Claim; 2])> {
                 "It takes {saved:.0}% less. With its accumulator and refresh it takes {:.0}% more.",
                 -in_all
             ),
-            verdict: Verdict::of(&[saved >= 38.0]),
+            verdict: Verdict::of(&[saved >= 40.0]),
             why: "The paper leaves out the accumulator, and takes full estimates from some other FFT.",
         },
         Claim {
             claim: "So the estimator is smaller.",
             measured: format!(
-                "The whole estimator saves {logic:.1}% of its gates, and {whole:.1}% of its area with every memory."
+                "The whole estimator's gates {}, and with every memory its area {}.",
+                change(logic, ["fall", "rise"]),
+                change(whole, ["falls", "rises"])
             ),
             verdict: Verdict::of(&[logic > 0.0, whole > 0.0]),
             why: "The memory for interpolation in time is most of the area, and the feedback adds a memory of taps.",
@@ -227,8 +234,9 @@ fn switching(lab: &Lab) -> Result<(Table, Claim)> {
     let claim = Claim {
         claim: "Power should fall by about as much as area.",
         measured: format!(
-            "Toggles fall by {:.0}% in the FFT with its accumulator, and by {:.0}% in the whole estimator.",
-            savings[0], savings[1]
+            "Toggles {} in the FFT with its accumulator, and {} in the whole estimator.",
+            change(savings[0], ["fall", "rise"]),
+            change(savings[1], ["fall", "rise"])
         ),
         verdict: Verdict::of(&[savings[0] >= 30.0]),
         why: "An increment fills its few bits with noise, while the long words of a sparse channel's taps are mostly still.",
