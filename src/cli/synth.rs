@@ -176,7 +176,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         Some(core) => {
             let build = cores::find(core)?.build(&arguments.parameters.assignments)?;
             let export = build.export()?;
-            let figures = arguments.measure(&Design::new(&export.verilog, &export.top)?)?;
+            let figures = arguments.measure(&Design::of(&export)?)?;
             let speed = figures.timing.as_ref().map(|timing| Speed::of(&build, timing.fmax_mhz));
             Figures { speed: speed.transpose()?, ..figures }
         }

@@ -43,7 +43,7 @@ impl Clocked for Gates {
 /// How often the gates of `build` switch for each of `bursts`. They must give the model's bits.
 pub(crate) fn toggles_per_burst(flow: &Flow, build: &Build, bursts: &[Burst]) -> Result<f64> {
     let (export, toggles) = (build.export()?, Rc::<Cell<u64>>::default());
-    let netlist = Netlist::of(flow, &Design::new(&export.verilog, &export.top)?)?;
+    let netlist = Netlist::of(flow, &Design::of(&export)?)?;
     let gates = Gates {
         netlist,
         ports: export.ports.clone(),

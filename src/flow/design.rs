@@ -8,6 +8,7 @@ use serde::de::DeserializeOwned;
 
 use super::Flow;
 use super::cache::{self, Entry};
+use crate::hdl::Export;
 use crate::{Error, Result};
 
 #[derive(Clone, Debug)]
@@ -36,6 +37,10 @@ impl Design {
         let name = "design.v".into();
         design.files.push(File { name, text: verilog.into(), origin: None, is_source: true });
         Ok(design)
+    }
+
+    pub(crate) fn of(export: &Export) -> Result<Self> {
+        Self::new(&export.verilog, &export.top)
     }
 
     /// A design in files, of which those that end in `.sv` are SystemVerilog.

@@ -11,6 +11,7 @@ pub(crate) mod board;
 pub(crate) mod cache;
 mod design;
 mod device;
+mod floorplan;
 mod gates;
 mod harness;
 pub(crate) mod netlist;

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::cache::{self, Entry, read_json, write_json};
 use super::tools::log_path;
-use super::{Design, Device, Flow, harness};
+use super::{Design, Device, Flow, floorplan, harness};
 use crate::{Error, Result};
 
 const NETLIST: &str = "netlist.json";
@@ -138,10 +138,27 @@ impl Job<'_> {
         read_json(&folder.join(REPORT))
     }
 
-    /// Places and routes. Missing the clock is no error: the result says what was reached.
-    pub fn route(&self, flow: &Flow, folder: &Path, doing: &str) -> Result<Timing> {
+    /// Places and routes the module `top`, once `edit` has had it. Missing the clock is no error:
+    /// the result says what was reached.
+    pub fn route(
+        &self,
+        flow: &Flow,
+        folder: &Path,
+        (top, doing): (&str, &str),
+        edit: impl FnOnce(&mut Value) -> Result<()>,
+    ) -> Result<Timing> {
+        let mut netlist: Value = read_json(&folder.join(self.netlist))?;
+        edit(&mut netlist["modules"][top])?;
+        if floorplan::place(&mut netlist["modules"][top], self.device) {
+            eprintln!("{top} takes nearly every multiplier, so they are placed by their names");
+        }
+        write_json(&folder.join(NETLIST), &netlist)?;
+        drop(netlist);
+        let report = Job { netlist: NETLIST, ..*self }.run(flow, folder, doing)?;
+        // It is as large as the netlist that it came from, and is not needed again.
+        std::fs::remove_file(folder.join(NETLIST)).map_err(Error::io("remove", folder))?;
         let log = log_path(folder, self.device.family().nextpnr);
-        self.run(flow, folder, doing)?.timing(&log).ok_or_else(|| {
+        report.timing(&log).ok_or_else(|| {
             Error::failed(format!("nextpnr found no path to time\nits log is {}", log.display()))
         })
     }
@@ -189,22 +206,22 @@ pub(super) fn time(flow: &Flow, design: &Design, device: Device) -> Result<Timin
     let source = netlist_path(&synthesised);
     let inputs = [&version, &source, &part, &seed].map(String::as_str);
     let routed = flow.cache.entry("routed", &inputs, |folder| {
-        let mut netlist: Value = read_json(&synthesised.folder.join(NETLIST))?;
-        harness::wrap(&mut netlist["modules"][top], family)?;
-        write_json(&folder.join(NETLIST), &netlist)?;
-        drop(netlist);
-        let job = Job { options: &[], ..packing(device, NETLIST) };
+        let job = Job { options: &[], ..packing(device, &source) };
         let doing = format!("{top}: placing and routing on {device}");
-        let timing = job.route(flow, folder, &doing).map_err(|error| {
-            let log = std::fs::read_to_string(log_path(folder, family.nextpnr)).unwrap_or_default();
-            if !log.contains("Unable to place") && !log.contains("Unable to find legal placement") {
-                return error;
-            }
-            Error::failed(format!("{top} does not fit {device} with its ports registered\n{error}"))
-        })?;
-        // It is as large as the netlist that it came from, and is not needed again.
-        std::fs::remove_file(folder.join(NETLIST)).map_err(Error::io("remove", folder))?;
-        Ok(timing)
+        job.route(flow, folder, (top, &doing), |module| harness::wrap(module, family)).map_err(
+            |error| {
+                let log =
+                    std::fs::read_to_string(log_path(folder, family.nextpnr)).unwrap_or_default();
+                if !log.contains("Unable to place")
+                    && !log.contains("Unable to find legal placement")
+                {
+                    return error;
+                }
+                Error::failed(format!(
+                    "{top} does not fit {device} with its ports registered\n{error}"
+                ))
+            },
+        )
     })?;
     Ok(routed.value)
 }

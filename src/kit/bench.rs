@@ -3,12 +3,11 @@
 use super::map::{FIRST_STATUS, Register};
 use super::wrapper::{side_wires, word};
 use super::{Kit, fill};
-use crate::cores::{Beats, Purpose};
+use crate::cores::{Beats, Purpose, Role, SINKS};
 use crate::hdl::{Port, hexadecimal, structure};
 
 /// What a stream's beat has beside its handshake. A vector has a column for each.
 const PARTS: [&str; 3] = ["tdata", "tlast", "tuser"];
-const SINKS: [&str; 2] = ["s_axis", "c_axis"];
 
 fn port<'a>(kit: &'a Kit, stream: &str, part: &str) -> Option<&'a Port> {
     kit.export.ports.iter().find(|port| port.name == format!("{stream}_{part}"))
@@ -33,8 +32,8 @@ fn columns(kit: &Kit, stream: &str, beats: &Beats, before: &str) -> String {
 
 /// The settings registers, or else those of the readings, when their ports hold `values`.
 fn words(kit: &Kit, is_input: bool, values: &[i64]) -> Vec<u32> {
-    let is_wanted = |port: &&Port| port.is_input == is_input && !port.name.contains("_axis_");
-    let named: Vec<_> = kit.export.ports.iter().filter(is_wanted).zip(values).collect();
+    let role = if is_input { Role::Settings } else { Role::Readings };
+    let named: Vec<_> = kit.export.ports.iter().filter(|port| role.has(port)).zip(values).collect();
     let value =
         |name: &str| named.iter().find(|each| each.0.name == name).map_or(0, |each| *each.1);
     let registers =

@@ -62,7 +62,7 @@ pub fn build(core: &str, settings: &str) -> Result<Build> {
 
 fn design(build: &Build) -> Result<Design> {
     let export = build.export()?;
-    Design::new(&export.verilog, &export.top)
+    Design::of(&export)
 }
 
 impl Lab {

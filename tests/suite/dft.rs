@@ -38,21 +38,26 @@ fn the_printed_window_has_a_floor_that_the_repaired_one_lacks() {
 }
 
 #[test]
-fn both_cores_stay_near_floating_point_at_5_and_20_mhz() {
+fn both_cores_stay_near_floating_point_and_do_as_well_at_20_mhz_as_at_5() {
     for (profile, doppler_hz, most_db) in
         [("epa", 5.0, 1.5), ("eva", 70.0, 3.0), ("etu", 300.0, 3.0)]
     {
-        for prb in [25, 100] {
-            let mut link = scenario(profile, doppler_hz, 30.0);
-            link.prb = prb;
-            let [float, dft, increment] = errors_db(&link, ["dft-float", "dft", "dft-increment"]);
-            // At 20 MHz both lose more to rounding: see docs/limits.md.
-            let rounding_db = if prb == 100 { 2.0 } else { 1.5 };
-            let most_db = if (profile, prb) == ("etu", 100) { 5.0 } else { most_db };
-            assert!(dft < float + rounding_db, "{profile}, {prb} PRB: {dft} against {float}");
-            assert!(increment < dft + most_db, "{profile}, {prb} PRB: {increment} against {dft}");
-        }
+        let mut link = scenario(profile, doppler_hz, 30.0);
+        let [float, dft, increment] = errors_db(&link, ["dft-float", "dft", "dft-increment"]);
+        assert!(dft < float + 1.5, "{profile}: {dft} against {float}");
+        assert!(increment < dft + most_db, "{profile}: {increment} against {dft}");
+        link.prb = 100;
+        let wide = errors_db(&link, ["dft", "dft-increment"]);
+        assert!(wide[0] < dft + 1.0 && wide[1] < increment + 1.0, "{profile}: {wide:?} at 20 MHz");
     }
+}
+
+#[test]
+fn one_more_twiddle_bit_keeps_increments_within_3_db_on_etu_at_20_mhz() {
+    let mut link = scenario("etu", 300.0, 30.0);
+    link.prb = 100;
+    let [dft, increment] = errors_db(&link, ["dft", "dft-increment:twiddle-bits=8"]);
+    assert!(increment < dft + 3.0, "{increment} against {dft}");
 }
 
 #[test]

@@ -1,11 +1,10 @@
 //! A point on the straight line through two values, with adders alone.
 
 use crate::cores::estimator::SAMPLE;
+use crate::cores::ls::line::POINT;
 use crate::cores::ls::weights::{FRACTION_BITS, WEIGHT};
 use crate::hdl::fit;
 use crate::hdl::prelude::*;
-
-const POINT: Format = SAMPLE.rounding(FRACTION_BITS).saturating();
 
 /// What a [`Blend`] gives.
 #[inline(always)]

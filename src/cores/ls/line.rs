@@ -4,7 +4,7 @@ use super::weights::{FRACTION_BITS, WEIGHT};
 use crate::cores::estimator::SAMPLE;
 use crate::hdl::prelude::*;
 
-pub(super) const POINT: Format = SAMPLE.rounding(FRACTION_BITS).saturating();
+pub(crate) const POINT: Format = SAMPLE.rounding(FRACTION_BITS).saturating();
 
 /// `point = from + weight (to - from)`, for each antenna. Q1.15, with the weight in 64ths.
 #[derive(LogicBlock)]

@@ -94,7 +94,8 @@ impl Board {
         let routed = flow.cache.entry("bitstream", &inputs, |folder| {
             let (constraints, options) = (Some(self.constraints), &[write, ROUTED]);
             let job = Job { device, netlist: &netlist, constraints, clock_mhz: pll.mhz(), options };
-            let timing = job.route(flow, folder, &format!("{what}: placing and routing"))?;
+            let doing = format!("{what}: placing and routing");
+            let timing = job.route(flow, folder, (design.top(), &doing), |_| Ok(()))?;
             if timing.fmax_mhz >= pll.mhz() {
                 flow.tools.run(
                     packer,

@@ -114,7 +114,7 @@ fn ber_claim(claim: &'static str, sweep: &Sweep) -> Claim {
 fn increment_gates(lab: &Lab, settings: &str, part: &str) -> Result<(Gates, Gates)> {
     let build = build("fft-increment", settings)?;
     let export = build.export()?;
-    let parts = lab.flow()?.gates_by_instance(&Design::new(&export.verilog, &export.top)?)?;
+    let parts = lab.flow()?.gates_by_instance(&Design::of(&export)?)?;
     Ok((lab.gates(&build)?, parts.get(part).cloned().unwrap_or_default()))
 }
 
