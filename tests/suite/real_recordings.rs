@@ -63,6 +63,22 @@ fn every_cell_of_the_manifest_is_decoded() {
 
 #[test]
 #[ignore = "needs CHEST_SHARED"]
+fn the_dft_estimators_decode_at_least_as_many_frames_as_ls() {
+    let short = |each: &Value| each["file"].as_str().unwrap().starts_with("hackrf");
+    for recording in manifest().into_iter().filter(short) {
+        for name in ["dft", "dft-increment", "dft-windowed"] {
+            let found = decode(&recording, &format!("--estimator {name}"));
+            for expected in recording["cells"].as_array().unwrap() {
+                let cell = found.iter().find(|cell| cell["cell_id"] == expected["cell_id"]).unwrap();
+                let by_ls = expected["frames_decoded_by_ls"].as_str().unwrap().split('/').next();
+                assert!(cell["frames_decoded"].as_u64() >= by_ls.unwrap().parse().ok(), "{name}: {cell}");
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs CHEST_SHARED"]
 fn the_cycle_simulation_reports_what_the_model_does() {
     for (name, part) in [
         ("hackrf-1815-20mhz.cs8", "--start 0.004 --duration 0.002"),
