@@ -69,9 +69,13 @@ fn the_dft_estimators_decode_at_least_as_many_frames_as_ls() {
         for name in ["dft", "dft-increment", "dft-windowed"] {
             let found = decode(&recording, &format!("--estimator {name}"));
             for expected in recording["cells"].as_array().unwrap() {
-                let cell = found.iter().find(|cell| cell["cell_id"] == expected["cell_id"]).unwrap();
+                let cell =
+                    found.iter().find(|cell| cell["cell_id"] == expected["cell_id"]).unwrap();
                 let by_ls = expected["frames_decoded_by_ls"].as_str().unwrap().split('/').next();
-                assert!(cell["frames_decoded"].as_u64() >= by_ls.unwrap().parse().ok(), "{name}: {cell}");
+                assert!(
+                    cell["frames_decoded"].as_u64() >= by_ls.unwrap().parse().ok(),
+                    "{name}: {cell}"
+                );
             }
         }
     }

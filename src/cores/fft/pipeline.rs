@@ -39,7 +39,11 @@ impl Stage {
             valids: Delay::zeroed((), clocks),
             factors: factors.map(|word| Delay::new(word, clocks)).collect(),
             twiddles: plan.product.iter().map(|&(_, order)| Sequence::new(order)).collect(),
-            rotator: plan.product.iter().map(|&(product, _)| Rotator::new(product)).collect(),
+            rotator: plan
+                .product
+                .iter()
+                .map(|&(product, order)| Rotator::spaced(product, order.fewest_luts))
+                .collect(),
         }
     }
 }

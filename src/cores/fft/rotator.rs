@@ -22,7 +22,7 @@ impl Product {
 }
 
 /// `result = sample × twiddle`, rounded, on four real multipliers. Drive it from registers.
-/// Latency: 3.
+/// Latency: 3, or 4 if it is [`spaced`](Self::spaced).
 #[derive(LogicBlock)]
 pub(crate) struct Rotator {
     pub enable: Input<bool>,
@@ -35,6 +35,8 @@ pub(crate) struct Rotator {
     valids: Delay<bool>,
     by_real: Reg<Cx>,
     by_imaginary: Reg<Cx>,
+    /// Second registers for the two, which leave the first free to lie beside their multipliers.
+    relays: Vec<Reg<Lanes<Cx, 2>>>,
     /// The sum, with one bit left to round.
     sum: Reg<Cx>,
     _early: usize,
@@ -45,6 +47,10 @@ impl Rotator {
     pub const LATENCY: usize = 3;
 
     pub fn new(product: Product) -> Self {
+        Self::spaced(product, false)
+    }
+
+    pub(super) fn spaced(product: Product, has_relays: bool) -> Self {
         let (early, late) = product.cuts();
         // A twiddle is at most one, so a product needs one bit more than a sample.
         let part = product.input.bits() + product.twiddle_bits - 1 - early;
@@ -56,9 +62,10 @@ impl Rotator {
             done: Output::default(),
             result: Reg::new(product.output.rounding(1)),
             clipped: Output::default(),
-            valids: Delay::zeroed((), Self::LATENCY),
+            valids: Delay::zeroed((), Self::LATENCY + usize::from(has_relays)),
             by_real: Reg::new(signed(part)),
             by_imaginary: Reg::new(signed(part)),
+            relays: has_relays.then(|| Reg::new((2, signed(part)))).into_iter().collect(),
             sum: Reg::new(signed(part + 1 - late)),
             _early: early,
             _late: late,
@@ -77,6 +84,12 @@ impl Logic for Rotator {
                 (self.sample.val() * self.twiddle.val().im) >> bits(self._early);
             self.sum.next =
                 ((self.by_real.val() + self.by_imaginary.val() * Cx::J) << 1) >> bits(self._late);
+            for i in 0..self.relays.len() {
+                self.relays[i][0].next = self.by_real.val();
+                self.relays[i][1].next = self.by_imaginary.val();
+                self.sum.next = ((self.relays[i].val()[0] + self.relays[i].val()[1] * Cx::J) << 1)
+                    >> bits(self._late);
+            }
             self.result.next = self.sum.val();
         }
         self.done.next = self.valids.late.val();
