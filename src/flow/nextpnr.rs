@@ -15,6 +15,10 @@ const NETLIST: &str = "netlist.json";
 const REPORT: &str = "report.json";
 /// The clock that placement aims at when it is only measuring. It goes on improving past it.
 const MEASURING_MHZ: f64 = 100.0;
+/// Seeds that are tried in turn while the router gets stuck.
+const ATTEMPTS: u32 = 4;
+/// Lines of the router's progress, of 1,000 arcs each, that show it stuck if none routes a new one.
+const FRUITLESS_LINES: usize = 30;
 
 /// What a design takes of a device, as nextpnr packs it with no harness.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -110,6 +114,14 @@ pub(super) fn synthesise(flow: &Flow, design: &Design, device: Device) -> Result
     })
 }
 
+/// On some placements nextpnr's router rips up the same few arcs for ever (its issue 179).
+fn is_stuck(log: &str) -> bool {
+    let is_fruitless = |line: &str| {
+        line.split('|').nth(2).is_some_and(|new| new.split_whitespace().eq(["1000", "0"]))
+    };
+    log.lines().rev().skip(1).take_while(|line| is_fruitless(line)).count() >= FRUITLESS_LINES
+}
+
 /// One run of nextpnr.
 pub(super) struct Job<'a> {
     pub device: Device,
@@ -125,17 +137,26 @@ pub(super) struct Job<'a> {
 impl Job<'_> {
     fn run(&self, flow: &Flow, folder: &Path, doing: &str) -> Result<Report> {
         let (family, part) = (self.device.family(), self.device.nextpnr_options(flow.speed));
-        let (seed, clock_mhz) = (flow.seed.to_string(), self.clock_mhz.to_string());
+        let clock_mhz = self.clock_mhz.to_string();
         let mut arguments: Vec<&str> = part.split(' ').collect();
-        arguments.extend(["--json", self.netlist, "--report", REPORT, "--seed", &seed]);
+        arguments.extend(["--json", self.netlist, "--report", REPORT]);
         arguments.extend(["--freq", &clock_mhz, "--timing-allow-fail"]);
         if let Some(text) = self.constraints {
             cache::write(&folder.join("constraints"), text)?;
             arguments.extend([family.constraints_option, "constraints"]);
         }
         arguments.extend(self.options);
-        flow.tools.run(family.nextpnr, &arguments, folder, doing)?;
-        read_json(&folder.join(REPORT))
+        for seed in (0..ATTEMPTS).map(|attempt| flow.seed.wrapping_add(attempt).to_string()) {
+            let arguments = [&arguments[..], &["--seed", &seed]].concat();
+            if flow.tools.run_unless(family.nextpnr, &arguments, folder, doing, is_stuck)? {
+                return read_json(&folder.join(REPORT));
+            }
+            eprintln!("nextpnr's router got stuck with seed {seed}");
+        }
+        Err(Error::failed(format!(
+            "nextpnr's router got stuck with {ATTEMPTS} seeds: try another --seed, or a smaller build\nits log is {}",
+            log_path(folder, family.nextpnr).display()
+        )))
     }
 
     /// Places and routes the module `top`, once `edit` has had it. Missing the clock is no error:
@@ -224,4 +245,20 @@ pub(super) fn time(flow: &Flow, design: &Design, device: Device) -> Result<Timin
         )
     })?;
     Ok(routed.value)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_router_is_stuck_only_while_it_routes_nothing_new() {
+        let fruitless =
+            "Info:     321000 |   303815      16541 | 1000     0 |      6211|  0.60  211.15|\n";
+        let slow =
+            "Info:       2000 |     1608        391 |  998     2 |    159092|  1.65    9.96|\n";
+        assert!(is_stuck(&(slow.repeat(9) + &fruitless.repeat(40))));
+        assert!(!is_stuck(&(fruitless.repeat(40) + &slow.repeat(2))));
+        assert!(!is_stuck(&(slow.repeat(40) + &fruitless.repeat(5))));
+    }
 }

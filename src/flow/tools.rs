@@ -1,9 +1,10 @@
 //! Finds or installs yosys and nextpnr, and runs them.
 
 use std::fs::{self, File};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::time::Duration;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -59,6 +60,18 @@ impl Tools {
     ///
     /// Name files relative to `folder`: YoWASP cannot see every absolute path.
     pub fn run(&self, tool: &str, arguments: &[&str], folder: &Path, doing: &str) -> Result<()> {
+        self.run_unless(tool, arguments, folder, doing, |_| false).map(drop)
+    }
+
+    /// The same, but it stops the tool, and gives `false`, once its log shows that it `is_stuck`.
+    pub fn run_unless(
+        &self,
+        tool: &str,
+        arguments: &[&str],
+        folder: &Path,
+        doing: &str,
+        is_stuck: fn(&str) -> bool,
+    ) -> Result<bool> {
         if let Some(home) = &self.yowasp {
             // A tool compiles itself on its first run, and two runs must not do that at once.
             self.cache.entry("compiled", &[&home.to_string_lossy(), tool], |scratch| {
@@ -66,7 +79,7 @@ impl Tools {
                 run_logged(self.command(tool)?.arg("--help"), tool, scratch, &doing).or(Ok(()))
             })?;
         }
-        run_logged(self.command(tool)?.args(arguments), tool, folder, doing)
+        run_watched(self.command(tool)?.args(arguments), tool, folder, doing, is_stuck)
     }
 
     fn command(&self, tool: &str) -> Result<Command> {
@@ -115,6 +128,37 @@ pub(super) fn run_logged(
     folder: &Path,
     doing: &str,
 ) -> Result<()> {
+    run_watched(command, name, folder, doing, |_| false).map(drop)
+}
+
+fn read_log(path: &Path) -> String {
+    String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned()
+}
+
+/// How `child` ended, unless it had to be stopped.
+fn watch(mut child: Child, is_stuck: impl Fn() -> bool) -> io::Result<Option<ExitStatus>> {
+    let mut looked = Instant::now();
+    loop {
+        if let Some(status) = child.try_wait()? {
+            return Ok(Some(status));
+        }
+        if looked.elapsed() > Duration::from_secs(2) {
+            if is_stuck() {
+                return child.kill().and_then(|()| child.wait()).map(|_| None);
+            }
+            looked = Instant::now();
+        }
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+fn run_watched(
+    command: &mut Command,
+    name: &str,
+    folder: &Path,
+    doing: &str,
+    is_stuck: fn(&str) -> bool,
+) -> Result<bool> {
     let path = log_path(folder, name);
     let log = File::create(&path).map_err(Error::io("create", &path))?;
     command.current_dir(folder).stdin(Stdio::null());
@@ -123,14 +167,13 @@ pub(super) fn run_logged(
     let style = ProgressStyle::with_template("{spinner} {elapsed}").expect("the template is valid");
     let spinner = ProgressBar::new_spinner().with_style(style);
     spinner.enable_steady_tick(Duration::from_millis(200));
-    let status = command.status();
+    let status = command.spawn().and_then(|child| watch(child, || is_stuck(&read_log(&path))));
     spinner.finish_and_clear();
     let status = status.map_err(Error::io("run", Path::new(command.get_program())))?;
-    if status.success() {
-        return Ok(());
-    }
-    let log = fs::read(&path).unwrap_or_default();
-    let log = String::from_utf8_lossy(&log);
+    let Some(status) = status.filter(|status| !status.success()) else {
+        return Ok(status.is_some());
+    };
+    let log = read_log(&path);
     let cause = complaint(&log).map_or(status.to_string(), String::from);
     Err(Error::failed(format!("{name} failed: {cause}\nits log is {}", path.display())))
 }
@@ -140,4 +183,21 @@ fn complaint(log: &str) -> Option<&str> {
     let mut lines = log.lines().map(str::trim).filter(|line| !line.is_empty());
     let error = lines.clone().find(|line| line.to_lowercase().contains("error:"));
     error.or_else(|| lines.next_back()).map(|line| line.trim_start_matches("ERROR: "))
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tool_is_stopped_only_once_its_log_shows_it_stuck() {
+        let folder = tempfile::tempdir().unwrap();
+        let run = |script| {
+            let mut shell = Command::new("sh");
+            run_watched(shell.args(["-c", script]), "sh", folder.path(), "", |log| log == "stuck\n")
+        };
+        assert!(run("echo fine").unwrap());
+        assert!(!run("echo stuck; exec sleep 600").unwrap());
+        assert!(run("echo 'ERROR: no room'; false").unwrap_err().to_string().contains("no room"));
+    }
 }
