@@ -86,6 +86,14 @@ impl Remote {
     fn over(mut session: Session, wanted: &Build, fixed: &[&str]) -> Result<(Self, Build)> {
         let identity = session.converse(&[IDENTIFY as u8], |results| replies::identity(results))?;
         let held = replies::held(&identity, wanted, fixed).map_err(|what| session.fault(what))?;
+        // Every release keeps a core's ports, so an older bitstream still serves.
+        if board::identity(&held)? != identity {
+            eprintln!(
+                "warning: another version of chest built the board's {}, so its bits may differ \
+                 from this version's model: `chest bitstream` renews it",
+                held.entry.name
+            );
+        }
         let packings = Packings::of(&hdl::ports_of(&*held.core.hardware())?);
         let mut remote = Self { session, packings, readings: Vec::new() };
         remote.run(&[])?;

@@ -91,7 +91,7 @@ fn a_wrong_identify_line_is_refused_with_its_cause() {
     assert_eq!(identify(&line(&IDENTITY), 3).unwrap().parameters, BUILD.parameters);
     for (line, cause) in [
         (line(&IDENTITY.replace(" ls ", " wiener ")), "holds wiener, not ls"),
-        (line(&IDENTITY.replace("prb=6", "prb=7")), "holds ls from another version"),
+        (line(&IDENTITY.replace("prb=6", "depth=6")), "holds ls from another version"),
         (line(&IDENTITY.replace(" ls ", " \x1b[2J ")), "holds a core from another version"),
         (line(""), "holds a core from another version"),
         (sound_results(), "sent something unknown"),
@@ -99,6 +99,12 @@ fn a_wrong_identify_line_is_refused_with_its_cause() {
         let said = identify(&line, 3).err().unwrap().to_string();
         assert!(said.contains(cause), "{said}");
     }
+}
+
+#[test]
+fn a_bitstream_from_another_release_is_taken_with_the_parameters_that_it_names() {
+    let held = identify(&line("0badcafe ls prb=100 rx=4 ports=4"), 3).unwrap();
+    assert_eq!(["prb", "rx", "ports"].map(|name| held.parameters.count(name)), [100, 4, 4]);
 }
 
 #[test]
@@ -162,9 +168,9 @@ proptest! {
     }
 
     #[test]
-    fn a_damaged_identify_line_never_names_another_build(bytes in damage(line(&IDENTITY)), each in 1..20usize) {
+    fn a_damaged_identify_line_never_names_too_small_a_build(bytes in damage(line(&IDENTITY)), each in 1..20usize) {
         match identify(&bytes, each) {
-            Ok(held) => prop_assert_eq!(&held.parameters, &BUILD.parameters),
+            Ok(held) => prop_assert!(replies::SIZES.iter().all(|size| held.parameters.count(size) >= BUILD.parameters.count(size))),
             Err(error) => prop_assert!(!error.to_string().contains(char::is_control), "{error:?}"),
         }
     }

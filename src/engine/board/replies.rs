@@ -3,8 +3,8 @@
 //! An error here finishes the sentence "the board on this port ...".
 
 use crate::cores::{self, Beats, Build};
+use crate::flow::board::Packings;
 use crate::flow::board::protocol::{BEAT, IDENTIFY, STATUS};
-use crate::flow::board::{self, Packings};
 
 /// The parameters of an estimator of which a board may have more than a signal needs.
 pub(super) const SIZES: [&str; 3] = ["prb", "rx", "ports"];
@@ -34,9 +34,7 @@ pub(super) fn held(identity: &str, wanted: &Build, fixed: &[&str]) -> Result<Bui
             "holds {core}, not {name}: ask for {core}, or load it with `chest bitstream {name}`"
         ));
     }
-    let is_ours = |held: &Build| board::identity(held).is_ok_and(|own| own == identity);
-    let held =
-        wanted.entry.build_from(parameters).ok().filter(is_ours).ok_or_else(|| foreign(name))?;
+    let held = wanted.entry.build_from(parameters).map_err(|_| foreign(name))?;
     for ((key, has), (_, needs)) in held.parameters.iter().zip(wanted.parameters.iter()) {
         let is_small =
             SIZES.contains(&key) && held.parameters.number(key) < wanted.parameters.number(key);
