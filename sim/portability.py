@@ -3,7 +3,7 @@
 python3 sim/portability.py FOLDER
 
 Every memory and multiplier must become one of the maker's blocks, and there must be no latch.
-Small ROMs and products of a few bits may become logic. It stops before mapping LUTs.
+Small ROMs, RAMs of two words and products of a few bits may become logic. It stops before mapping LUTs.
 """
 
 import shutil
@@ -32,7 +32,7 @@ def count(source: Path, script: str, selections: list[str]) -> list[int]:
 def is_portable(source: Path) -> bool:
     good = True
     for maker, (script, ram, dsp) in FLOWS.items():
-        rams, dsps, unmapped, latches = count(source, script, [ram, dsp, "r:WR_PORTS>0", "t:$*latch*"])
+        rams, dsps, unmapped, latches = count(source, script, [ram, dsp, "r:WR_PORTS>0 r:SIZE>2 %i", "t:$*latch*"])
         print(f"{source.stem} on {maker}: {rams} RAMs, {dsps} multipliers, {unmapped} RAMs in logic, {latches} latches")
         good &= unmapped == 0 and latches == 0 and (dsps > 0 or " * " not in source.read_text())
     return good
