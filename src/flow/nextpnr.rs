@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::cache::{self, Entry, read_json, write_json};
-use super::tools::log_path;
+use super::tools::{log_path, read_log};
 use super::{Design, Device, Flow, floorplan, harness};
 use crate::{Error, Result};
 
@@ -148,7 +148,7 @@ impl Job<'_> {
         arguments.extend(self.options);
         for seed in (0..ATTEMPTS).map(|attempt| flow.seed.wrapping_add(attempt).to_string()) {
             let arguments = [&arguments[..], &["--seed", &seed]].concat();
-            if flow.tools.run_unless(family.nextpnr, &arguments, folder, doing, is_stuck)? {
+            if flow.tools.run_unless(family.nextpnr, &arguments, folder, doing, Some(is_stuck))? {
                 return read_json(&folder.join(REPORT));
             }
             eprintln!("nextpnr's router got stuck with seed {seed}");
@@ -231,8 +231,7 @@ pub(super) fn time(flow: &Flow, design: &Design, device: Device) -> Result<Timin
         let doing = format!("{top}: placing and routing on {device}");
         job.route(flow, folder, (top, &doing), |module| harness::wrap(module, family)).map_err(
             |error| {
-                let log =
-                    std::fs::read_to_string(log_path(folder, family.nextpnr)).unwrap_or_default();
+                let log = read_log(&log_path(folder, family.nextpnr));
                 if !log.contains("Unable to place")
                     && !log.contains("Unable to find legal placement")
                 {

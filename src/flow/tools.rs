@@ -60,7 +60,7 @@ impl Tools {
     ///
     /// Name files relative to `folder`: YoWASP cannot see every absolute path.
     pub fn run(&self, tool: &str, arguments: &[&str], folder: &Path, doing: &str) -> Result<()> {
-        self.run_unless(tool, arguments, folder, doing, |_| false).map(drop)
+        self.run_unless(tool, arguments, folder, doing, None).map(drop)
     }
 
     /// The same, but it stops the tool, and gives `false`, once its log shows that it `is_stuck`.
@@ -70,7 +70,7 @@ impl Tools {
         arguments: &[&str],
         folder: &Path,
         doing: &str,
-        is_stuck: fn(&str) -> bool,
+        is_stuck: Option<fn(&str) -> bool>,
     ) -> Result<bool> {
         if let Some(home) = &self.yowasp {
             // A tool compiles itself on its first run, and two runs must not do that at once.
@@ -128,10 +128,10 @@ pub(super) fn run_logged(
     folder: &Path,
     doing: &str,
 ) -> Result<()> {
-    run_watched(command, name, folder, doing, |_| false).map(drop)
+    run_watched(command, name, folder, doing, None).map(drop)
 }
 
-fn read_log(path: &Path) -> String {
+pub(super) fn read_log(path: &Path) -> String {
     String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned()
 }
 
@@ -157,7 +157,7 @@ fn run_watched(
     name: &str,
     folder: &Path,
     doing: &str,
-    is_stuck: fn(&str) -> bool,
+    is_stuck: Option<fn(&str) -> bool>,
 ) -> Result<bool> {
     let path = log_path(folder, name);
     let log = File::create(&path).map_err(Error::io("create", &path))?;
@@ -167,7 +167,10 @@ fn run_watched(
     let style = ProgressStyle::with_template("{spinner} {elapsed}").expect("the template is valid");
     let spinner = ProgressBar::new_spinner().with_style(style);
     spinner.enable_steady_tick(Duration::from_millis(200));
-    let status = command.spawn().and_then(|child| watch(child, || is_stuck(&read_log(&path))));
+    let status = command.spawn().and_then(|mut child| match is_stuck {
+        Some(is_stuck) => watch(child, || is_stuck(&read_log(&path))),
+        None => child.wait().map(Some),
+    });
     spinner.finish_and_clear();
     let status = status.map_err(Error::io("run", Path::new(command.get_program())))?;
     let Some(status) = status.filter(|status| !status.success()) else {
@@ -194,7 +197,13 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let run = |script| {
             let mut shell = Command::new("sh");
-            run_watched(shell.args(["-c", script]), "sh", folder.path(), "", |log| log == "stuck\n")
+            run_watched(
+                shell.args(["-c", script]),
+                "sh",
+                folder.path(),
+                "",
+                Some(|log| log == "stuck\n"),
+            )
         };
         assert!(run("echo fine").unwrap());
         assert!(!run("echo stuck; exec sleep 600").unwrap());
